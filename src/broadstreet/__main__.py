@@ -1,0 +1,6 @@
+"""`python -m broadstreet`."""
+
+from broadstreet.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Many outbreaks on one network, on local processes or a Dask cluster."""

@@ -1,0 +1,1 @@
+"""The data that passes between steps: Network, Cases, Outbreak, Estimate and Result."""

@@ -1,0 +1,28 @@
+"""The record of what a reader did with its input."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Account:
+    """Rows read and set aside, and the choices made. Holds nothing that depends on row order."""
+
+    rows_read: int = 0
+    set_aside: dict[str, int] = field(default_factory=dict)  # reason -> rows
+    columns: dict[str, str] = field(default_factory=dict)  # role -> the column taken for it
+    notes: tuple[str, ...] = ()  # choices worth showing, such as "Dates were read day first."
+    warnings: tuple[str, ...] = ()  # these join the result's warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rows_read": self.rows_read,
+            "rows_used": self.rows_read - sum(self.set_aside.values()),
+            "set_aside": [
+                {"reason": reason, "rows": rows}
+                for reason, rows in sorted(self.set_aside.items())
+                if rows
+            ],
+            "columns": dict(self.columns),
+            "notes": list(self.notes),
+        }

@@ -1,0 +1,44 @@
+"""The one Numba policy.
+
+Kernels are cached on disk and release the interpreter lock. They start no threads of their own:
+`core.threads` runs short calls side by side, so Ctrl-C is heard between two calls.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from broadstreet.core import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder is writable: compile anew in each process.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile with exact floating-point arithmetic."""
+    return _compiled(function)
+
+
+def vector_kernel(function: Function) -> Function:
+    """Compile with sums free to be reordered, so that they run on vector units."""
+    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+class _CompilationNotice(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        progress.compiling(True)
+
+    def on_end(self, _: object) -> None:
+        progress.compiling(False)
+
+
+event.register("numba:compile", _CompilationNotice())

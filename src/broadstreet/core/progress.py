@@ -1,0 +1,50 @@
+"""Where long work says how far it is. Silent until a display is attached."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Protocol
+
+Advance = Callable[[int], None]
+
+
+class Display(Protocol):
+    """What the command line provides."""
+
+    def task(self, label: str, total: int | None) -> AbstractContextManager[Advance]: ...
+
+    def notice(self, text: str) -> None: ...
+
+    def compiling(self, started: bool) -> None: ...
+
+
+_displays: list[Display] = []
+
+
+@contextmanager
+def shown_on(display: Display) -> Iterator[None]:
+    """Send all progress to `display` for the length of the block."""
+    _displays.append(display)
+    try:
+        yield
+    finally:
+        _displays.remove(display)
+
+
+def task(label: str, total: int | None = None) -> AbstractContextManager[Advance]:
+    """A stretch of work of `total` steps. The block gets a function that counts steps done."""
+    return _displays[-1].task(label, total) if _displays else nullcontext(lambda _: None)
+
+
+def notice(text: str) -> None:
+    """Say something that cannot wait for the result, such as that the work will take hours."""
+    if _displays:
+        _displays[-1].notice(text)
+    else:
+        logging.getLogger("broadstreet").warning(text)
+
+
+def compiling(started: bool) -> None:
+    """Mark the start or the end of one kernel's compilation. Calls nest."""
+    if _displays:
+        _displays[-1].compiling(started)

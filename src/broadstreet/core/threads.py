@@ -1,0 +1,49 @@
+"""Run compiled kernels side by side, with progress and a prompt answer to Ctrl-C."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numba
+
+from broadstreet.core import progress
+
+Piece = TypeVar("Piece")
+Answer = TypeVar("Answer")
+
+_WORTH_THREADS = 0.002  # seconds of work left
+_WORTH_A_NOTICE = 600.0
+_PACE_KNOWN_AFTER = 3.0
+
+
+def map_pieces(
+    work: Callable[[Piece], Answer], pieces: Sequence[Piece], label: str
+) -> list[Answer]:
+    """Apply `work` to each piece, in order, on NUMBA_NUM_THREADS threads where that pays."""
+    if len(pieces) < 2:
+        return [work(piece) for piece in pieces]
+    with progress.task(label, len(pieces)) as advance:
+        started = time.perf_counter()
+        answers = [work(pieces[0])]  # Alone, because it may have to compile.
+        advance(1)
+        if (time.perf_counter() - started) * (len(pieces) - 1) < _WORTH_THREADS:
+            return answers + [work(piece) for piece in pieces[1:]]
+
+        pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
+        started, announced = time.perf_counter(), False
+        try:
+            for done, answer in enumerate(pool.map(work, pieces[1:]), start=1):
+                answers.append(answer)
+                advance(1)
+                elapsed = time.perf_counter() - started
+                left = elapsed / done * (len(pieces) - 1 - done)
+                if not announced and elapsed > _PACE_KNOWN_AFTER and left > _WORTH_A_NOTICE:
+                    announced = True
+                    progress.notice(
+                        f"{label} will take about {left / 60:,.0f} more minutes. Ctrl-C stops "
+                        "it; the method 'auto' is much faster on outbreaks this large."
+                    )
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+    return answers

@@ -1,0 +1,1 @@
+"""Contagion models, the choice of source, and the choice of what is observed."""

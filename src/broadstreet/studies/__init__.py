@@ -1,0 +1,1 @@
+"""Accuracy measures, evaluation on a network, and the paper's experiments."""
