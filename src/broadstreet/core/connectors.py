@@ -2,7 +2,7 @@
 
 The search spreads from the cases ring by ring. It reads the edges that touch a ring only while
 the ring is small, and of the last ring only the edges within it. So a streamed network can fetch
-all that the search reads in a fixed number of passes; see `Search.wants`.
+all that the search reads in a fixed number of passes.
 """
 
 from dataclasses import dataclass
@@ -23,12 +23,6 @@ class Search:
 
     connectors: Ints
     rings: tuple[Ints, ...]  # the nodes one, two, ... hops from the nearest case
-
-    @property
-    def wants(self) -> tuple[Ints, Ints]:
-        """Beside the cases': nodes whose every edge counts, and nodes whose mutual edges count."""
-        none = np.empty(0, np.int64)
-        return np.concatenate([none, *self.rings[:-1]]), self.rings[-1] if self.rings else none
 
 
 def edges_touching(network: LoadedNetwork, nodes: Ints) -> tuple[Ints, Ints]:

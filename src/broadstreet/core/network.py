@@ -8,6 +8,7 @@ import polars as pl
 
 from broadstreet.core.account import Account
 from broadstreet.core.arrays import Ints
+from broadstreet.core.cases import Cases
 from broadstreet.core.graph import adjacency
 
 
@@ -17,8 +18,8 @@ class Network(ABC):
     directed: bool
 
     @abstractmethod
-    def _excerpt(self, outbreaks: Sequence[pl.Series]) -> "LoadedNetwork":
-        """A network in memory from which each set of case ids is cut as from the whole."""
+    def _excerpt(self, outbreaks: Sequence[Cases]) -> "LoadedNetwork":
+        """A network in memory from which each outbreak is cut as from the whole."""
 
     @abstractmethod
     def _whole(self) -> "LoadedNetwork":
@@ -88,7 +89,7 @@ class LoadedNetwork(Network):
         found = (self.ids.gather(places) == ids).fill_null(False).to_numpy()
         return np.where(found, places.to_numpy().astype(np.int64), -1)
 
-    def _excerpt(self, outbreaks: Sequence[pl.Series]) -> "LoadedNetwork":
+    def _excerpt(self, outbreaks: Sequence[Cases]) -> "LoadedNetwork":
         return self
 
     def _whole(self) -> "LoadedNetwork":

@@ -43,7 +43,7 @@ METHODS = {
     "pearson": Method("pearson", "pearson"),
     "degree": Method("degree", "degree"),
 }
-DEFAULT_METHOD = "tr"
+DEFAULT_METHOD = "auto"
 
 
 def choose_method(name: str, **options: object) -> Method:

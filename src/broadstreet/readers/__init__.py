@@ -1,35 +1,124 @@
-"""Turn files, frames and graphs into a Network and Cases."""
+"""Turn files, frames and graphs into a network and cases."""
 
 import os
-from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from broadstreet.core.account import Account
 from broadstreet.core.cases import Cases
+from broadstreet.core.errors import InputError
 from broadstreet.core.network import LoadedNetwork, Network
+from broadstreet.core.words import listed
+from broadstreet.readers.cases import read_line_list
+from broadstreet.readers.documents import Role, parse_document
+from broadstreet.readers.graph_nodes import named_as_the_cases, nodes_of
+from broadstreet.readers.line_list import LineList
+from broadstreet.readers.matching import match_cases
+from broadstreet.readers.networks import document_network, open_network
+from broadstreet.readers.options import Reading
+from broadstreet.readers.sources import is_path, read_source
 
 
-def read_network(network: Any, directed: bool | None = None) -> Network:
-    """Read a network once, to use it for many outbreaks."""
-    if isinstance(network, Network):
-        return network
-    if isinstance(network, str | os.PathLike):
-        table = pl.read_csv(os.fspath(network), infer_schema=False)
-    else:
-        table = pl.DataFrame([(str(u), str(v)) for u, v in network], orient="row")
-    return LoadedNetwork.from_ids(
-        table[:, 0], table[:, 1], directed=bool(directed), account=Account(len(table))
+def read_network(
+    network: Any,
+    directed: bool | None = None,
+    *,
+    reverse: bool = False,
+    from_column: str | None = None,
+    to_column: str | None = None,
+    sheet: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    real_id: Any = (),
+    missing: Any = (),
+) -> Network:
+    """Read a network once, to use it for many outbreaks.
+
+    `network` is a path, a NetworkX or igraph graph, a SciPy sparse matrix, a pandas or Polars
+    frame, or pairs. A large edge file, or a folder of them, is not loaded but scanned when used.
+
+    >>> read_network([("ann", "bo"), ("bo", "cy")])
+    <Network: 3 nodes, 2 undirected edges>
+    """
+    reading = Reading.of(
+        directed=directed,
+        reverse=reverse,
+        from_column=from_column,
+        to_column=to_column,
+        network_sheet=sheet,
+        network_header=header,
+        encoding=encoding,
+        real_id=real_id,
+        missing=missing,
     )
+    return open_network(network, reading)
 
 
-def read_inputs(network: Any, cases: Any, directed: bool | None) -> tuple[LoadedNetwork, Cases]:
-    """The cases, and as much of the network as they need."""
-    if not isinstance(cases, Mapping):
-        cases = dict(pl.read_csv(os.fspath(cases), columns=[0, 1]).iter_rows())
-    ids = pl.Series([str(node) for node in cases])
-    times = np.array(list(cases.values()), np.float64)
-    listed = Cases(ids, times, account=Account(len(ids)))
-    return read_network(network, directed)._excerpt([ids]), listed
+def read_inputs(network: Any, cases: Any, reading: Reading) -> tuple[LoadedNetwork, Cases]:
+    """The cases of one outbreak, and as much of the network as they need."""
+    if network is None and cases is None:
+        raise InputError("Give the cases with --cases, and their contacts with --network.")
+    if is_path(network) and is_path(cases) and os.fspath(network) == os.fspath(cases) == "-":
+        source = read_source(Path("-"))
+        network = document_network(parse_document(source, Role.network(reading)), reading)
+        cases, reading = parse_document(source, Role.cases(reading)), replace(reading, reverse=False, from_column=None, to_column=None)
+    if reading.sheet and not reading.network_sheet and not _is_workbook(cases):
+        reading = replace(reading, network_sheet=reading.sheet)
+
+    line_list = None if cases is None else read_line_list(cases, reading)
+    opened = None if network is None else open_network(network, reading)
+    if line_list is None:
+        if not (opened and (nodes := nodes_of(opened))):
+            raise InputError("Give the cases with --cases. Only a graph whose nodes carry times can do without.")
+        line_list = read_line_list(nodes.table(), reading)
+    loaded = opened and named_as_the_cases(opened._excerpt([line_list.cases]), line_list.cases.ids)
+    return join_inputs(loaded, line_list, reading)
+
+
+def join_inputs(network: LoadedNetwork | None, line_list: LineList, reading: Reading) -> tuple[LoadedNetwork, Cases]:
+    """Match the cases to the network, and add the links that their own table states."""
+    cases, respelled = line_list.cases, {}
+    if network is None:
+        if not line_list.has_links:
+            raise InputError(
+                "There are no contacts. Give --network, or name a column of the cases with "
+                "--infector-column, --contacts-column or --group-column."
+            )
+        nothing = np.empty(0, np.int64)
+        network = LoadedNetwork(pl.Series([], dtype=pl.String), nothing, nothing, directed=bool(reading.directed))
+    else:
+        cases, respelled = match_cases(network, cases)
+        if network.node_count or network.account.rows_read:
+            _refuse_if_strangers(network, cases, line_list)
+
+    links = [*line_list.met, *((head, tail) for tail, head in line_list.met if network.directed)]
+    if network.node_count and cases.infectors is not None:  # A known infector needs no edge.
+        links += set(line_list.suspected) - set(zip(line_list.cases.infectors, line_list.cases.ids, strict=True))  # type: ignore[arg-type]
+    else:
+        links += line_list.suspected
+    if not links and network.node_count:
+        return network, cases
+    ends = [pl.Series([link[end] for link in links], dtype=pl.String).replace(respelled) for end in (0, 1)]
+    tails, heads = (pl.concat([network.ids.gather(old), new]) for old, new in zip(network.forward.edges(), ends, strict=True))
+    nodes = network.ids if network.node_count else cases.ids
+    joined = LoadedNetwork.from_ids(tails, heads, directed=network.directed, more_nodes=nodes, account=network.account, labels=network.labels)
+    return joined, cases
+
+
+def _is_workbook(thing: Any) -> bool:
+    return is_path(thing) and Path(thing).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+
+def _refuse_if_strangers(network: LoadedNetwork, cases: Cases, line_list: LineList) -> None:
+    if line_list.met or line_list.suspected or (network.numbers(cases.ids) >= 0).any():
+        return
+    column = cases.account.columns.get("id")
+    theirs = f", while the network has ids such as {listed(map(repr, network.ids[:3]))}" * bool(network.node_count)
+    raise InputError(
+        f"None of the cases is in the network. The cases{f' (column {column!r})' if column else ''} "
+        f"have ids such as {listed(map(repr, cases.ids.sort()[:3]))}{theirs}. Check --id-column, "
+        "--from-column and --to-column."
+    )

@@ -1,0 +1,227 @@
+"""One model of how the outbreak arose and was recorded, fitted to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from broadstreet.core.arrays import Bools, Floats, Ints
+from broadstreet.core.jit import kernel
+from broadstreet.methods.bayes import delays, recording
+from broadstreet.methods.bayes.arrivals import Arrivals
+from broadstreet.methods.bayes.data import Data
+from broadstreet.methods.bayes.first import First, first_case
+from broadstreet.methods.bayes.propagation import (
+    Messages,
+    Nodes,
+    beliefs,
+    infector_chances,
+    propagate,
+)
+from broadstreet.methods.bayes.tables import Ages, Tally
+from broadstreet.methods.bayes.timeline import flowing_timeline, slotted_timeline
+
+UNREPORTED = 0.3  # the chance that an infected connector goes unlisted
+STRAY_STAMPS = 0.01  # the share of noisy stamps that say nothing of the true time
+_MEMORY = 0.3
+_SETTLED = 0.02
+_HOPELESS = 25.0  # log evidence behind the best model so far
+_MOST_TALLIED = 4_000
+_WORK = 3e9  # edges × states² × rounds, past which a fit makes do with the fewest rounds
+
+
+@dataclass(frozen=True)
+class Model:
+    """The assumptions that differ between fits."""
+
+    name: str
+    most_rounds: int
+    noisy: bool = False  # stamps have errors, beyond rounding
+    slotted: bool = False  # infections happen in counted steps
+    traced: bool = False  # cases differ widely in how many they infect, so escapes say little
+
+
+CLEAN = Model("clean", 18)
+NOISY = Model("noisy", 14, noisy=True)
+TRACED = Model("traced", 6, noisy=True, traced=True)
+SLOTTED = Model("slotted", 12, slotted=True)
+
+
+class Fit:
+    """Rounds of propagation, with the delay's law and the stamps' error fitted between them."""
+
+    def __init__(self, data: Data, model: Model, like: "Fit | None" = None) -> None:
+        """`like` is an earlier fit to start from."""
+        self.data, self.model = data, model
+        outbreak, stamps = data.outbreak, data.stamps
+        self.mean_delay = data.typical_gap
+        self.error = data.time_error or 0.0
+        if model.noisy and data.time_error is None:
+            self.error = (0.1 if model.traced else 0.4) * self.mean_delay
+        self._stray = STRAY_STAMPS if model.noisy else 0.0
+        if model.slotted:
+            self.timeline, self.laws = slotted_timeline(stamps), delays.slotted_laws(stamps.step)
+        else:
+            self.timeline = flowing_timeline(stamps, data.cells, self.error)
+            mean = data.mean_delay if stamps.scaled else self.mean_delay
+            self.laws = delays.flowing_laws(mean, data.delay_sd)
+        self._ages = Ages(self.timeline, self.laws.ages)
+        self._arrivals = Arrivals(data, self.timeline, self.error)
+        self._density = recording.stamp_densities(*self._recording())
+
+        self.source_weights = np.where(outbreak.is_case, 1.0, UNREPORTED)
+        self.source_weights[outbreak.infector >= 0] = 1e-6
+        self._vigour = np.ones(outbreak.size)
+        if model.traced:
+            inside = outbreak.forward.degrees
+            self._vigour = (np.maximum(inside - 1, 0) + 0.3) / (inside + outbreak.outside + 3)
+        self.mean_times: Floats = like.mean_times if like else np.zeros(outbreak.size)
+        same_laws = like is not None and model is NOISY
+        self.hazard: Floats = like.hazard if like and same_laws else self._first_hazard()
+        self._messages = Messages.blank(data.links, len(self.timeline.edges))
+        self.rounds, self.drift = 0, 1.0
+
+    def run(self, to_beat: float = -np.inf) -> "Fit":
+        """Go on until the sources' chances settle, or the model is clearly not the best."""
+        work = (len(self.data.links.other) + 1) * len(self.timeline.edges) ** 2
+        most = min(self.model.most_rounds, max(6, int(_WORK / work)))
+        sources = np.zeros(self.data.outbreak.size)
+        in_time = self._arrivals.could_be_first[self.data.outbreak.cluster] + 1e-4
+        while True:
+            self.advance(tallied=True)
+            earlier, sources = sources, np.einsum("vk,vk->v", self.unprompted, in_time)
+            sources /= sources.sum() + 1e-300
+            self.drift = float(np.abs(sources - earlier).sum() / 2)
+            over = self.drift < _SETTLED or (self._bethe < to_beat - _HOPELESS and self.drift < 0.1)
+            if self.rounds == most or (over and self.rounds >= 5):
+                break
+            self._learn()
+        self.infector_chances = self.read_infectors()
+        self.first = self.read_first()
+        self.evidence = self._bethe + (self._offspring_evidence() if self.model.traced else 0.0)
+        return self
+
+    def advance(self, *, tallied: bool = False) -> None:
+        """One round."""
+        outbreak, links, states = self.data.outbreak, self.data.links, len(self.timeline.edges)
+        self._tables = self._ages.tables(self.hazard, escapes_count=not self.model.traced)
+        fit, unprompted, first, last, log_scale = _weigh_nodes(
+            self._density,
+            self._tables.escape,
+            outbreak.outside,
+            outbreak.is_case,
+            self._arrivals.weights(),
+            outbreak.cluster,
+            self.source_weights,
+        )
+        precedence = self.mean_times + 1e-9 * links.place / outbreak.size
+        self._nodes = Nodes(fit, unprompted, first, last, self._vigour, precedence)
+        self._tally = Tally.blank(states)
+        stride = 1 + len(links.other) // (2 * _MOST_TALLIED) if tallied else 0
+        memory = _MEMORY if self.rounds else 0.0
+        bethe = propagate(links, self._nodes, self._tables, self._messages, self._tally, stride, memory)
+        self.rounds += 1
+        self.states, self.unprompted = beliefs(self._nodes, self._messages)
+        self._bethe = bethe + log_scale - self._arrivals.log_weight(self.unprompted)
+
+    def release(self) -> None:
+        """Free the messages, by far the largest part. No further round can be run."""
+        del self._messages, self._nodes
+
+    def read_infectors(self) -> Floats:
+        """For each edge of `Links`, the chance that the other end is the infector."""
+        return infector_chances(self.data.links, self._nodes, self._messages)
+
+    def read_first(self) -> First:
+        outbreak = self.data.outbreak
+        rows, others = outbreak.contacts.edges()
+        by_connector = self.read_infectors() * ~outbreak.is_case[others]
+        in_time = self._arrivals.could_be_first[outbreak.cluster] + 1e-4
+        via_connector = np.bincount(rows, by_connector, outbreak.size)
+        return first_case(outbreak, self.states, self.unprompted * in_time, via_connector)
+
+    @property
+    def infectees(self) -> Floats:
+        """How many each node is expected to have infected."""
+        links = self.data.links
+        return np.bincount(links.other, self.infector_chances, len(links.order)).astype(np.float64)
+
+    @property
+    def extra_sources(self) -> float:
+        """The expected number of introductions, beyond one for each cluster."""
+        return float(self.unprompted.sum() - self.data.outbreak.cluster[-1] - 1)
+
+    def _learn(self) -> None:
+        outbreak = self.data.outbreak
+        infections, exposure, mean = self._ages.expectations(
+            self._tables,
+            self._tally,
+            np.einsum("v,vk->k", outbreak.outside.astype(np.float64), self.states),
+            escapes_count=not self.model.traced,
+        )
+        if infections.sum() > 0.5 or self.model.slotted:
+            self.hazard = self.laws.fitted(infections, exposure)
+        self.mean_delay = mean or self.mean_delay
+        self._arrivals.steer(self.unprompted, self.mean_delay, min(1, 3 / self.rounds))
+        self.mean_times = np.einsum("vk,k->v", self.states, self.timeline.middles)
+        self.mean_times /= np.einsum("vk->v", self.states) + 1e-300
+        if self.model.noisy and self.data.time_error is None:
+            self.error = recording.refit_error(*self._recording(), self._density, self.states)
+            self._density = recording.stamp_densities(*self._recording())
+
+    def _recording(self) -> tuple[Floats, Floats, float, float, float]:
+        stamps = self.data.stamps
+        return stamps.values, self.timeline.edges, stamps.step, self.error, self._stray
+
+    def _first_hazard(self) -> Floats:
+        """The law that best fits delays spread about the first guess, and the contacts' escapes."""
+        outbreak, ages = self.data.outbreak, self.laws.ages
+        if self.model.slotted:
+            at_risk = 1.5 * np.minimum(np.diff(ages), self.data.stamps.step)
+            return self.laws.fitted(np.eye(len(at_risk))[1], at_risk)
+        survival = np.exp(-((ages / self.mean_delay) ** 1.3))
+        at_risk = (survival[1:] + survival[:-1]) / 2 * np.diff(ages)
+        escapes = 0.0 if self.model.traced else outbreak.outside.sum() / outbreak.size
+        return self.laws.fitted(-5 * np.diff(survival), 5 * at_risk * (1 + escapes / 3))
+
+    def _offspring_evidence(self) -> float:
+        """With traced contacts, the chance of each case's count of infectees is beta-binomial."""
+        from scipy.special import betaln
+
+        outbreak, infected = self.data.outbreak, self.infectees
+        has_infector = 1 - self.unprompted.sum(axis=1)
+        spared = (outbreak.forward.degrees - infected - has_infector).clip(0) / 2 + outbreak.outside
+        a, b = np.array([[0.1, 0.1, 0.3, 0.3, 1, 3], [3, 0.3, 10, 1, 1, 0.3]])[..., None]
+        counts = (betaln(a + infected, b + spared) - betaln(a, b)) * self.states.sum(axis=1)
+        return float(counts.sum(axis=1).max() - (infected * np.log(self._vigour)).sum())
+
+
+@kernel
+def _weigh_nodes(
+    density: Floats,
+    escape: Floats,
+    outside: Ints,
+    is_case: Bools,
+    arrivals: Floats,
+    cluster: Ints,
+    source_weights: Floats,
+) -> tuple[Floats, Floats, Ints, Ints, float]:
+    """The first four fields of `Nodes`, and the logarithm of the scale taken out of them."""
+    size, cells = density.shape
+    fit, unprompted = np.ones((size, cells + 1)), np.ones((size, cells + 1))
+    first, last = np.zeros(size, np.int64), np.full(size, cells)
+    spared = np.exp(-escape)
+    log_scale = 0.0
+    for node in range(size):
+        while not density[node, first[node]]:
+            first[node] += 1
+        while not density[node, last[node] - 1]:
+            last[node] -= 1
+        least = escape[last[node] - 1] if is_case[node] else 0.0
+        log_scale -= outside[node] * least
+        listing, lifted = 1.0 if is_case[node] else UNREPORTED, np.exp(min(least, 600))
+        for cell in range(first[node], last[node]):
+            escapes = max(min(spared[cell] * lifted, 1.0) ** outside[node], 1e-120)
+            fit[node, cell] = density[node, cell] * listing * escapes
+            unprompted[node, cell] = arrivals[cluster[node], cell] * source_weights[node]
+        last[node] += not is_case[node]
+    return fit, unprompted, first, last, log_scale

@@ -1,0 +1,1 @@
+"""Graph formats. Each reader gives a `GraphDocument`."""

@@ -1,0 +1,129 @@
+"""Ids as text: cleaned of what saving adds, and never rounded."""
+
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from datetime import date
+
+import polars as pl
+
+from broadstreet.core.errors import InputError
+from broadstreet.readers.options import Reading
+from broadstreet.readers.table import Table
+
+# What people and programs write for "not known", in lower case.
+UNKNOWN = frozenset(
+    {"", "-", "--", "–", "—", ".", "?", "??", "???", "na", "n/a", "n.a.", "#n/a", "#na", "<na>"}
+    | {"nan", "nat", "null", "(null)", "\\n", "none", "unknown", "not known", "unk", "missing"}
+    | {"not available", "not recorded", "undefined"}
+)
+_ALSO_NAMES = ("Na", "Nan", "Nat", "nat", "Unk")
+_INVISIBLE = " \t\r\n\u00a0\u2007\u202f\u200b\u200e\u200f\u3000\ufeff"
+_EXACT_UP_TO = 2**53
+
+
+def id_text(label: object) -> str:
+    """The text that stands for a Python object.
+
+    >>> [id_text(each) for each in (12, 12.0, " 12.0 ", "007", (0, 1))]
+    ['12', '12', '12', '007', '(0, 1)']
+    """
+    if isinstance(label, str):
+        text = label.strip(_INVISIBLE)
+        if text.endswith("0") and "." in text:
+            text = re.sub(r"^(-?[0-9]+)\.0+$", r"\1", text)
+        return text if text.isascii() else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+    if isinstance(label, numbers.Integral) and not isinstance(label, bool):
+        return str(int(label))
+    if isinstance(label, numbers.Real) and not isinstance(label, bool) and float(label).is_integer():
+        if abs(float(label)) > _EXACT_UP_TO:
+            raise InputError(f"The id {label!r} is a rounded number. Keep long ids as text or integers.")
+        return str(int(float(label)))
+    if isinstance(label, tuple):
+        return repr(tuple(each.item() if hasattr(each, "item") else each for each in label))
+    return label.isoformat() if isinstance(label, date) else str(label)
+
+
+def is_null(value: object) -> bool:
+    """None, NaN, or the missing value of pandas or NumPy."""
+    if isinstance(value, float):
+        return math.isnan(value)
+    return value is None or (not isinstance(value, str | int | tuple) and str(value) in ("NaT", "<NA>", "nan"))
+
+
+def distinct_ids(origin: str, labels: Iterable[Hashable]) -> tuple[list[str], dict[str, Hashable]]:
+    """The text for each of a graph's nodes or a mapping's keys, and the way back where it differs."""
+    seen: dict[str, Hashable] = {}
+    for label in labels:
+        if is_null(label):
+            raise InputError(f"{origin} has {label!r} for an id. Remove it or give it a name.")
+        text = id_text(label)
+        if text in seen:
+            raise InputError(
+                f"{origin} has both {seen[text]!r} and {label!r}, which would be one id. Rename one."
+            )
+        seen[text] = label
+    return list(seen), {text: own_label(label) for text, label in seen.items() if label is not text}
+
+
+def own_label(label: Hashable) -> Hashable:
+    """NumPy's scalars as Python's."""
+    return label.item() if hasattr(label, "dtype") and hasattr(label, "item") else label
+
+
+def tidy(texts: pl.Series) -> pl.Series:
+    """`id_text` for a column of text."""
+    if texts.str.contains(r'[^!#-\-/-~]').any():  # a space, a quote, a point or beyond ASCII
+        return pl.select(tidied(pl.lit(texts))).to_series()
+    return texts
+
+
+def tidied(texts: pl.Expr) -> pl.Expr:
+    bare = texts.str.strip_chars(_INVISIBLE).str.replace(r'^="(.*)"$', "$1")
+    return bare.str.replace(r"^(-?[0-9]+)\.0+$", "$1").str.normalize("NFC")
+
+
+def unknown(texts: pl.Series, reading: Reading) -> pl.Series:
+    """Which cells mean "not known"."""
+    usual = texts.str.to_lowercase().is_in(sorted(UNKNOWN)) & ~texts.is_in([*_ALSO_NAMES, *reading.real_id])
+    return (usual | texts.is_in(["", *reading.missing])).fill_null(True)
+
+
+def without_unknown(texts: pl.Series, reading: Reading) -> pl.Series:
+    return pl.select(pl.when(~unknown(texts, reading)).then(texts)).to_series()
+
+
+def id_column(table: Table, column: int) -> pl.Series:
+    """A column as tidy text. Ids that a spreadsheet has already rounded are refused."""
+    values = table.columns[column]
+    if values.dtype == pl.Object or values.dtype.is_float():
+        try:
+            texts = [None if is_null(value) else id_text(value) for value in values.to_list()]
+        except InputError as error:
+            raise InputError(f"{table.origin}, column {table.names[column]!r}: {error}") from error
+        return pl.Series(texts, dtype=pl.String)
+    if values.dtype.is_nested() or values.dtype == pl.Binary:
+        raise InputError(
+            f"{table.origin}, column {table.names[column]!r} holds {values.dtype}, not ids. Name "
+            "another column."
+        )
+    ids = tidy(values.cast(pl.String))
+    rounded = ids.str.contains(r"^[0-9][.,][0-9]+[eE]\+[0-9]{2}$").fill_null(False)
+    if table.kind == "workbook":
+        long = ids.str.contains(r"^[1-9][0-9]{16,24}$").fill_null(False)
+        if all(int(float(text)) == int(text) for text in ids.filter(long)):
+            rounded |= long
+    if rounded.any():
+        row = rounded.arg_true()[0]
+        raise InputError(
+            f"{table.place(row, column)}: the id {ids[row]} has been rounded by a spreadsheet, so "
+            "different ids may have become one. Export it again with the column formatted as text."
+        )
+    return ids
+
+
+def loose(ids: pl.Expr) -> pl.Expr:
+    """What is left of an id without its letter case, spaces and leading zeros."""
+    return ids.str.to_lowercase().str.replace_all(r"\s+", "").str.replace(r"^0+(.)", "$1")

@@ -1,0 +1,23 @@
+"""An outbreak with its answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from broadstreet.core.arrays import Floats, Ints
+from broadstreet.core.cut import cut_nodes
+from broadstreet.core.network import LoadedNetwork
+from broadstreet.core.outbreak import Outbreak
+
+
+class Example(NamedTuple):
+    outbreak: Outbreak
+    source: int  # the first reported case, as a node of the outbreak
+
+
+def example(
+    network: LoadedNetwork, nodes: Ints, stamps: Floats, infectors: Ints | None = None
+) -> Example:
+    """Cut out the cases `nodes`, of which the first is the one to find."""
+    outbreak, order = cut_nodes(network, nodes, stamps, infectors)
+    return Example(outbreak, int(np.flatnonzero(order == nodes[0])[0]))

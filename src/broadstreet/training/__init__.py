@@ -1,0 +1,1 @@
+"""Retrain the learned part of the method `auto`: `python -m broadstreet.training`."""

@@ -1,0 +1,162 @@
+"""The outbreaks that the scorer learns from.
+
+Left out on purpose, to be measured on: small-world and community networks, lattices, and the
+SpikeM and linear threshold models.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from broadstreet.core.arrays import Floats
+from broadstreet.core.errors import InputError
+from broadstreet.core.network import LoadedNetwork
+from broadstreet.simulation import networks
+from broadstreet.simulation.drawn import repost_cascades, traced_cluster
+from broadstreet.simulation.networks import log_uniform
+from broadstreet.simulation.observe import observe
+from broadstreet.simulation.scenario import Scenario
+from broadstreet.simulation.simulator import Simulator
+from broadstreet.simulation.spread import Epidemic
+from broadstreet.studies.example import Example, example
+
+LESSON = 24  # outbreaks from one network
+
+_SHAPES = {
+    networks.hubs: 0.27,
+    networks.infrastructure: 0.29,
+    networks.preferential: 0.11,
+    networks.uniform_random: 0.09,
+    networks.households: 0.1,
+    networks.proximity: 0.06,
+    networks.random_tree: 0.08,
+}
+_MODELS = {"gaussian": 0.28, "gamma": 0.25, "exponential": 0.14, "lognormal": 0.15, "ic": 0.18}
+_SOURCE_RULES = {"uniform": 0.45, "degree-bins": 0.4, "degree": 0.15}
+_SOURCE_TIMES = {"chance": 0.67, "hidden": 0.25, "shown": 0.08}
+
+
+def lesson(rng: Generator) -> Iterator[Example]:
+    """About `LESSON` examples of one kind."""
+    return _pick({_spread_on_a_network: 0.76, _traced: 0.13, _reposts: 0.11}, rng)(rng)  # type: ignore[no-any-return]
+
+
+def cascade_examples(
+    network: LoadedNetwork, cascades: Iterator[Epidemic], rng: Generator
+) -> Iterator[Example]:
+    """Reposts with some of their times hidden and, at times, some of their users."""
+    for cascade in cascades:
+        scenario = Scenario(
+            timed=min(1.0, log_uniform(rng, 0.05, 1.3)),
+            source_time=_pick(_SOURCE_TIMES, rng),
+            reported=rng.uniform(0.7, 1) if rng.random() < 0.08 else 1.0,
+        )
+        rows, stamps = observe(cascade.times, scenario, rng)
+        yield example(network, cascade.nodes[rows], stamps)
+
+
+def _pick(chances: dict[Any, float], rng: Generator) -> Any:
+    return list(chances)[rng.choice(len(chances), p=list(chances.values()))]
+
+
+def _size(rng: Generator) -> int:
+    low, high = _pick({(5, 40): 0.22, (40, 330): 0.75, (330, 1000): 0.025, (1000, 4000): 0.005}, rng)
+    return int(log_uniform(rng, low, high))
+
+
+def _timed_share(rng: Generator) -> float:
+    return 1.0 if rng.random() < 0.08 else rng.random() ** 1.3
+
+
+def _scenario(size: int, rng: Generator) -> Scenario:
+    model = _pick(_MODELS, rng)
+    variation = {"gaussian": (0.25, 2.0), "gamma": (0.25, 1.3), "lognormal": (0.4, 4.0)}
+    scenario = Scenario(
+        size=size,
+        model=model,
+        mean_delay=1.0,
+        delay_sd=log_uniform(rng, *variation.get(model, (1, 1))),
+        transmission=1.0 if rng.random() < 0.6 else rng.uniform(0.15, 1),
+        superspreaders=log_uniform(rng, 0.02, 0.25) if rng.random() < 0.15 else 0.0,
+        boost=int(log_uniform(rng, 3, 30)),
+        source_rule=_pick(_SOURCE_RULES, rng),
+        degree_bins=int(log_uniform(rng, 6, 30)),
+        timed=_timed_share(rng),
+        time_biased=rng.random() < 0.1,
+        source_time=_pick(_SOURCE_TIMES, rng),
+    )
+    field_data = rng.random() < 0.28
+    if rng.random() < (0.65 if field_data else 0.07):
+        scenario = replace(scenario, reported=rng.uniform(0.55, 1))
+    if rng.random() < (0.85 if field_data else 0.03):
+        noise = log_uniform(rng, 0.1, 0.9)
+        scenario = replace(scenario, noise=noise, lag=noise * rng.choice([0, 1.5, 2.5]))
+    if rng.random() < (0.8 if field_data else 0.1) and model != "ic":
+        scenario = replace(scenario, round_to=log_uniform(rng, 0.05, 0.7))
+    return scenario
+
+
+def _spread_on_a_network(rng: Generator) -> Iterator[Example]:
+    small = rng.random() < 0.17  # Then an outbreak may take up all of the network.
+    nodes = int(log_uniform(rng, 10, 500) if small else log_uniform(rng, 1_500, 20_000))
+    network = networks.build(_pick(_SHAPES, rng), nodes, rng, directed=rng.random() < 0.13)
+    known = _with_links_missing(network, rng) if rng.random() < 0.12 else network
+    for _ in range(LESSON):
+        size = max(5, int(nodes * min(1, rng.uniform(0.2, 1.3)))) if small else min(_size(rng), nodes // 2)
+        try:
+            epidemic, (rows, stamps) = Simulator(network, _scenario(size, rng), 60).draw(rng)
+        except InputError:
+            continue
+        infectors = None
+        if rng.random() < 0.06:
+            infectors = np.where(rng.random(len(rows)) < rng.random(), epidemic.infectors[rows], -1)
+        if len(rows) >= 4:
+            yield example(known, epidemic.nodes[rows], _with_mistakes(stamps, rng), infectors)
+
+
+def _with_links_missing(network: LoadedNetwork, rng: Generator) -> LoadedNetwork:
+    tails, heads = network.forward.edges()
+    kept = (rng.random(len(tails)) > log_uniform(rng, 0.03, 0.5)) & (network.directed | (tails < heads))
+    return LoadedNetwork(network.ids, tails[kept], heads[kept], directed=network.directed)
+
+
+def _with_mistakes(stamps: Floats, rng: Generator) -> Floats:
+    """Now and then a few stamps are those of other cases, or one is far too early."""
+    timed = np.flatnonzero(~np.isnan(stamps))
+    if len(timed) < 5 or rng.random() > 0.05:
+        return stamps
+    wrong = rng.choice(timed, 1 + len(timed) // 30)
+    stamps[wrong] = stamps[rng.choice(timed, len(wrong))]
+    stamps[wrong[0]] -= np.ptp(stamps[timed]) * (rng.random() < 0.3)
+    return stamps
+
+
+def _traced(rng: Generator) -> Iterator[Example]:
+    for _ in range(LESSON):
+        infector, infected, recorded = traced_cluster(int(log_uniform(rng, 6, 300)), rng)
+        size = len(infector)
+        linked = (infector >= 0) & (rng.random(size) >= rng.uniform(0, 0.5) * (rng.random() < 0.2))
+        # Besides infectors, tracing may list other cases and contacts who stayed well.
+        chance_met = rng.integers(size, size=(2, int(size * rng.random() * (rng.random() < 0.15))))
+        well = rng.integers(size, size=int(size * log_uniform(rng, 0.5, 10) * (rng.random() < 0.2)))
+        network = LoadedNetwork.from_numbers(
+            size + len(well),
+            np.concatenate([infector[linked], chance_met[0], well]),
+            np.concatenate([np.flatnonzero(linked), chance_met[1], size + np.arange(len(well))]),
+            directed=rng.random() < 0.1,
+        )
+        scenario = Scenario(
+            timed=1.0 if rng.random() < 0.4 else rng.uniform(0.2, 1), source_time=_pick(_SOURCE_TIMES, rng)
+        )
+        hidden = np.isnan(observe(infected, scenario, rng).stamps)
+        yield example(network, np.arange(size), np.where(hidden, np.nan, recorded))
+
+
+def _reposts(rng: Generator) -> Iterator[Example]:
+    others = int(log_uniform(rng, 1, 600))
+    sizes = np.array([_size(rng) * rng.choice([1, 1, 2]) for _ in range(LESSON + others)])
+    network, cascades = repost_cascades(sizes, rng)
+    return cascade_examples(network, (next(cascades) for _ in range(LESSON)), rng)
