@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,8 @@ from broadstreet.core.account import Account
 from broadstreet.core.arrays import Ints
 from broadstreet.core.cases import Cases
 from broadstreet.core.graph import adjacency
+
+_MOST_INDEXED = 500_000  # Up to here a dictionary of the ids is quick to build, and quicker to ask.
 
 
 class Network(ABC):
@@ -85,9 +88,15 @@ class LoadedNetwork(Network):
         """Each id's node, or -1 where the network has none."""
         if not self.node_count or ids.is_empty():
             return np.full(len(ids), -1)
+        if self.node_count <= _MOST_INDEXED:
+            return np.array([self._index.get(name, -1) for name in ids.to_list()], np.int64)
         places = self.ids.search_sorted(ids).clip(upper_bound=self.node_count - 1)
         found = (self.ids.gather(places) == ids).fill_null(False).to_numpy()
         return np.where(found, places.to_numpy().astype(np.int64), -1)
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return dict(zip(self.ids.to_list(), range(self.node_count), strict=True))
 
     def _excerpt(self, outbreaks: Sequence[Cases]) -> "LoadedNetwork":
         return self

@@ -71,7 +71,9 @@ class Exhaustive:
         for tree in np.argsort(bounds.round(9), kind="stable").tolist():
             if bounds[tree] >= best - 1e-10:
                 break
-            cost = bounds[tree] if attained[tree] else _best_times(parents[tree], root, self.times)[0]
+            cost = (
+                bounds[tree] if attained[tree] else _best_times(parents[tree], root, self.times)[0]
+            )
             if cost < best:
                 best, chosen = cost, tree
         return best, parents[chosen].copy()

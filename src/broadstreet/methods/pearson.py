@@ -13,7 +13,9 @@ from broadstreet.methods.each_root import score_roots, timed_estimate
 def pearson(outbreak: Outbreak, settings: Settings) -> Estimate:
     """Rank first the case from which farther cases are most clearly later."""
     missed, score = score_roots(
-        outbreak, lambda cluster, roots: _correlations(cluster.forward, cluster.times, roots), np.nan
+        outbreak,
+        lambda cluster, roots: _correlations(cluster.forward, cluster.times, roots),
+        np.nan,
     )
     return timed_estimate(outbreak, missed, score)
 

@@ -64,7 +64,10 @@ def read_inputs(network: Any, cases: Any, reading: Reading) -> tuple[LoadedNetwo
     if is_path(network) and is_path(cases) and os.fspath(network) == os.fspath(cases) == "-":
         source = read_source(Path("-"))
         network = document_network(parse_document(source, Role.network(reading)), reading)
-        cases, reading = parse_document(source, Role.cases(reading)), replace(reading, reverse=False, from_column=None, to_column=None)
+        cases, reading = (
+            parse_document(source, Role.cases(reading)),
+            replace(reading, reverse=False, from_column=None, to_column=None),
+        )
     if reading.sheet and not reading.network_sheet and not _is_workbook(cases):
         reading = replace(reading, network_sheet=reading.sheet)
 
@@ -72,13 +75,17 @@ def read_inputs(network: Any, cases: Any, reading: Reading) -> tuple[LoadedNetwo
     opened = None if network is None else open_network(network, reading)
     if line_list is None:
         if not (opened and (nodes := nodes_of(opened))):
-            raise InputError("Give the cases with --cases. Only a graph whose nodes carry times can do without.")
+            raise InputError(
+                "Give the cases with --cases. Only a graph whose nodes carry times can do without."
+            )
         line_list = read_line_list(nodes.table(), reading)
     loaded = opened and named_as_the_cases(opened._excerpt([line_list.cases]), line_list.cases.ids)
     return join_inputs(loaded, line_list, reading)
 
 
-def join_inputs(network: LoadedNetwork | None, line_list: LineList, reading: Reading) -> tuple[LoadedNetwork, Cases]:
+def join_inputs(
+    network: LoadedNetwork | None, line_list: LineList, reading: Reading
+) -> tuple[LoadedNetwork, Cases]:
     """Match the cases to the network, and add the links that their own table states."""
     cases, respelled = line_list.cases, {}
     if network is None:
@@ -88,7 +95,9 @@ def join_inputs(network: LoadedNetwork | None, line_list: LineList, reading: Rea
                 "--infector-column, --contacts-column or --group-column."
             )
         nothing = np.empty(0, np.int64)
-        network = LoadedNetwork(pl.Series([], dtype=pl.String), nothing, nothing, directed=bool(reading.directed))
+        network = LoadedNetwork(
+            pl.Series([], dtype=pl.String), nothing, nothing, directed=bool(reading.directed)
+        )
     else:
         cases, respelled = match_cases(network, cases)
         if network.node_count or network.account.rows_read:
@@ -96,27 +105,50 @@ def join_inputs(network: LoadedNetwork | None, line_list: LineList, reading: Rea
 
     links = [*line_list.met, *((head, tail) for tail, head in line_list.met if network.directed)]
     if network.node_count and cases.infectors is not None:  # A known infector needs no edge.
-        links += set(line_list.suspected) - set(zip(line_list.cases.infectors, line_list.cases.ids, strict=True))  # type: ignore[arg-type]
+        links += set(line_list.suspected) - set(
+            zip(line_list.cases.infectors, line_list.cases.ids, strict=True)
+        )  # type: ignore[arg-type]
     else:
         links += line_list.suspected
     if not links and network.node_count:
         return network, cases
-    ends = [pl.Series([link[end] for link in links], dtype=pl.String).replace(respelled) for end in (0, 1)]
-    tails, heads = (pl.concat([network.ids.gather(old), new]) for old, new in zip(network.forward.edges(), ends, strict=True))
+    ends = [
+        pl.Series([link[end] for link in links], dtype=pl.String).replace(respelled)
+        for end in (0, 1)
+    ]
+    tails, heads = (
+        pl.concat([network.ids.gather(old), new])
+        for old, new in zip(network.forward.edges(), ends, strict=True)
+    )
     nodes = network.ids if network.node_count else cases.ids
-    joined = LoadedNetwork.from_ids(tails, heads, directed=network.directed, more_nodes=nodes, account=network.account, labels=network.labels)
+    joined = LoadedNetwork.from_ids(
+        tails,
+        heads,
+        directed=network.directed,
+        more_nodes=nodes,
+        account=network.account,
+        labels=network.labels,
+    )
     return joined, cases
 
 
 def _is_workbook(thing: Any) -> bool:
-    return is_path(thing) and Path(thing).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+    return is_path(thing) and Path(thing).suffix.lower() in (
+        ".xlsx",
+        ".xlsm",
+        ".xls",
+        ".xlsb",
+        ".ods",
+    )
 
 
 def _refuse_if_strangers(network: LoadedNetwork, cases: Cases, line_list: LineList) -> None:
     if line_list.met or line_list.suspected or (network.numbers(cases.ids) >= 0).any():
         return
     column = cases.account.columns.get("id")
-    theirs = f", while the network has ids such as {listed(map(repr, network.ids[:3]))}" * bool(network.node_count)
+    theirs = f", while the network has ids such as {listed(map(repr, network.ids[:3]))}" * bool(
+        network.node_count
+    )
     raise InputError(
         f"None of the cases is in the network. The cases{f' (column {column!r})' if column else ''} "
         f"have ids such as {listed(map(repr, cases.ids.sort()[:3]))}{theirs}. Check --id-column, "

@@ -31,8 +31,14 @@ def choose_columns(table: Table, reading: Reading) -> CaseColumns:
         for role in ("id", "time", "infector", "contacts", "path", "prior", "outbreak")
         if (name := getattr(reading, f"{role}_column")) is not None
     }
-    groups = list(dict.fromkeys(table.find(name, "--group-column") for name in reading.group_column))
-    taken = {*roles.values(), *groups, *(table.find(name, "--ignore-column") for name in reading.ignore_column)}
+    groups = list(
+        dict.fromkeys(table.find(name, "--group-column") for name in reading.group_column)
+    )
+    taken = {
+        *roles.values(),
+        *groups,
+        *(table.find(name, "--ignore-column") for name in reading.ignore_column),
+    }
 
     def take(role: str, found: int | None) -> None:
         if role not in roles and found is not None:
@@ -53,7 +59,9 @@ def choose_columns(table: Table, reading: Reading) -> CaseColumns:
     if "path" not in roles:
         take("id", _first_with_values(table, taken))
     if not {"id", "path"} & set(roles):
-        raise InputError(f"{table.origin} has no column left for the ids. Name it with --id-column.")
+        raise InputError(
+            f"{table.origin} has no column left for the ids. Name it with --id-column."
+        )
     if not exported or "infector_observed" in roles:
         usual("infector", names.INFECTOR)
     for role, keys in (("infector", names.MAYBE_INFECTOR), ("contacts", names.CONTACTS)):
@@ -84,7 +92,11 @@ def truth(values: pl.Series) -> pl.Series | None:
 
 def _first_with_values(table: Table, taken: set[int]) -> int | None:
     """Under a header, a first column with no name is a program's row numbers."""
-    free = [at for at, column in enumerate(table.columns) if at not in taken and column.null_count() < len(column)]
+    free = [
+        at
+        for at, column in enumerate(table.columns)
+        if at not in taken and column.null_count() < len(column)
+    ]
     unnamed = table.has_header and len(free) > 2 and table.names[0] in ("column 1", "Unnamed: 0")
     return next(iter(free[unnamed:]), None)
 
@@ -92,8 +104,16 @@ def _first_with_values(table: Table, taken: set[int]) -> int | None:
 def _names_cases(table: Table, column: int, id_column: int) -> bool:
     """Whether a column holds ids of cases, and not a count or a kind of exposure."""
     known = ids.id_column(table, id_column).drop_nulls()
-    mentions = time_texts(table.columns[column]).str.extract_all(r"[^,;|\s\[\]'\"]+").explode().drop_nulls()
-    return bool(ids.tidy(mentions).is_in(known.implode()).any() or time_texts(table.columns[column]).is_in(known.implode()).any())
+    mentions = (
+        time_texts(table.columns[column])
+        .str.extract_all(r"[^,;|\s\[\]'\"]+")
+        .explode()
+        .drop_nulls()
+    )
+    return bool(
+        ids.tidy(mentions).is_in(known.implode()).any()
+        or time_texts(table.columns[column]).is_in(known.implode()).any()
+    )
 
 
 def _looks_like(values: pl.Series) -> str | None:
@@ -103,7 +123,9 @@ def _looks_like(values: pl.Series) -> str | None:
     sample = texts.gather_every(max(1, len(texts) // _SAMPLE)).to_list()
     if not sample:
         return None
-    figures = sum(text.lstrip("-+").replace(",", "").replace(".", "", 1).isdigit() for text in sample)
+    figures = sum(
+        text.lstrip("-+").replace(",", "").replace(".", "", 1).isdigit() for text in sample
+    )
     if 2 * sum(not text.isdigit() and spelled(text) is not None for text in sample) >= len(sample):
         return "dates"
     return "figures" if 2 * figures >= len(sample) else "words"
@@ -112,13 +134,19 @@ def _looks_like(values: pl.Series) -> str | None:
 def _time_column(table: Table, taken: set[int], warnings: list[str]) -> int | None:
     free = [at for at in range(len(table.names)) if at not in taken]
     words = {at: set(names.words(table.names[at])) for at in free}
-    looks = {at: _looks_like(table.columns[at]) for at in free if not words[at] & names.NEVER_TIME_WORDS}
+    looks = {
+        at: _looks_like(table.columns[at]) for at in free if not words[at] & names.NEVER_TIME_WORDS
+    }
     timelike = [
         at
         for at, look in looks.items()
         if look == "dates"
         or (look == "figures" and words[at] & names.TIME_WORDS)
-        or (look == "words" and words[at] <= names.TIME_WORDS | names.INFECTION_WORDS | {"of"} and words[at] & names.TIME_WORDS)
+        or (
+            look == "words"
+            and words[at] <= names.TIME_WORDS | names.INFECTION_WORDS | {"of"}
+            and words[at] & names.TIME_WORDS
+        )
     ]
     for wanted in (names.INFECTION_WORDS, names.ONSET_WORDS):
         if found := [at for at in timelike if words[at] & wanted]:
@@ -126,8 +154,12 @@ def _time_column(table: Table, taken: set[int], warnings: list[str]) -> int | No
             break
     figures = [at for at, look in looks.items() if look == "figures"]
     if not table.has_header:
-        timelike = timelike or figures or [at for at in looks if looks[at] and len(table.names) == 2]
-    if len(timelike) > 1 and all(table.columns[at].equals(table.columns[timelike[0]]) for at in timelike):
+        timelike = (
+            timelike or figures or [at for at in looks if looks[at] and len(table.names) == 2]
+        )
+    if len(timelike) > 1 and all(
+        table.columns[at].equals(table.columns[timelike[0]]) for at in timelike
+    ):
         timelike = timelike[:1]
     if len(timelike) == 1 and not words[timelike[0]] & names.LATE_WORDS:
         return timelike[0]
@@ -142,7 +174,9 @@ def _time_column(table: Table, taken: set[int], warnings: list[str]) -> int | No
             "something else, give --ignore-column with it."
         )
         return figures[0]
-    if others := [repr(table.names[at]) for at in free if table.columns[at].null_count() < len(table)]:
+    if others := [
+        repr(table.names[at]) for at in free if table.columns[at].null_count() < len(table)
+    ]:
         warnings.append(
             f"No column of times was found among {listed(others)}. If there is one, name it with "
             "--time-column."

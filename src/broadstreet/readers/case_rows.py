@@ -51,27 +51,44 @@ def case_rows(table: Table, reading: Reading) -> CaseRows:
     frame = frame.with_columns(time=pl.Series(times.values))
     if times.problems:
         wrong = texts.is_in(list(times.problems)).arg_true().to_list()
-        messages = [f"{table.place(row, roles['time'])}: {texts[row]!r} {times.problems[texts[row]]}" for row in wrong]
-        frame = frame.with_columns(problem=pl.repeat(None, len(table), dtype=pl.String, eager=True).scatter(wrong, messages))
+        messages = [
+            f"{table.place(row, roles['time'])}: {texts[row]!r} {times.problems[texts[row]]}"
+            for row in wrong
+        ]
+        frame = frame.with_columns(
+            problem=pl.repeat(None, len(table), dtype=pl.String, eager=True).scatter(
+                wrong, messages
+            )
+        )
     if "prior" in roles:
         frame = frame.with_columns(prior=_priors(table, roles["prior"], reading, column.notes))
     if "path" in roles:
         frame = _with_paths(frame, _text(table, roles["path"]))
 
     shown = {role: table.names[at] for role, at in roles.items()}
-    shown |= {f"group {number}": table.names[at] for number, at in enumerate(chosen.groups, start=1)}
+    shown |= {
+        f"group {number}": table.names[at] for number, at in enumerate(chosen.groups, start=1)
+    }
     account = Account(
-        rows_read, table.set_aside, shown, (*table.notes, *column.notes), (*warnings, *column.warnings)
+        rows_read,
+        table.set_aside,
+        shown,
+        (*table.notes, *column.notes),
+        (*warnings, *column.warnings),
     )
     labels = _own_labels(table, roles["id"], frame["id"]) if "id" in roles else {}
     return CaseRows(table.origin, frame, replace(times, values=np.empty(0)), account, labels)
 
 
-def _only_cases(table: Table, roles: dict[str, int], reading: Reading, warnings: list[str]) -> Table:
+def _only_cases(
+    table: Table, roles: dict[str, int], reading: Reading, warnings: list[str]
+) -> Table:
     if "is_case" in roles:
         said = truth(table.columns[roles["is_case"]])
         assert said is not None
-        table = table.keep(said.fill_null(True), f"marked as not a case in {table.names[roles['is_case']]!r}")
+        table = table.keep(
+            said.fill_null(True), f"marked as not a case in {table.names[roles['is_case']]!r}"
+        )
     names = ids.id_column(table, roles.get("id", roles.get("path", 0)))
     total = names.str.to_lowercase().is_in(_TOTALS) & ~names.is_in(list(reading.real_id))
     for dropped, reason, what in (
@@ -80,8 +97,14 @@ def _only_cases(table: Table, roles: dict[str, int], reading: Reading, warnings:
     ):
         if count := int(dropped.sum()):
             spellings = sorted(set(names.filter(dropped).drop_nulls()) - {""})
-            hint = f" If {listed(map(repr, spellings))} is a real id, say so with --real-id." if spellings else ""
-            warnings.append(f"{counted(count, 'row')} of the cases with {what} {'was' if count == 1 else 'were'} set aside.{hint}")
+            hint = (
+                f" If {listed(map(repr, spellings))} is a real id, say so with --real-id."
+                if spellings
+                else ""
+            )
+            warnings.append(
+                f"{counted(count, 'row')} of the cases with {what} {'was' if count == 1 else 'were'} set aside.{hint}"
+            )
         if reason == "no id":
             kept, table = ~dropped, table.keep(~dropped, reason)
         else:
@@ -96,7 +119,9 @@ def _text(table: Table, column: int) -> pl.Series:
     values = table.columns[column]
     if values.dtype == pl.Object or isinstance(values.dtype, pl.List):
         cells = [each if isinstance(each, list | set) else [each] for each in values.to_list()]
-        joined = [";".join(ids.id_text(one) for one in cell if not ids.is_null(one)) for cell in cells]
+        joined = [
+            ";".join(ids.id_text(one) for one in cell if not ids.is_null(one)) for cell in cells
+        ]
         return pl.Series(joined, dtype=pl.String)
     return ids.id_column(table, column)
 
@@ -107,7 +132,9 @@ def _if_observed(table: Table, roles: dict[str, int], role: str, texts: pl.Serie
         return texts
     observed = truth(table.columns[flag])
     if observed is None:
-        raise InputError(f"{table.origin}: the column {table.names[flag]!r} must hold true or false. Correct it, or give --ignore-column.")
+        raise InputError(
+            f"{table.origin}: the column {table.names[flag]!r} must hold true or false. Correct it, or give --ignore-column."
+        )
     return pl.select(pl.when(observed).then(texts)).to_series()
 
 
@@ -144,10 +171,15 @@ def _priors(table: Table, at: int, reading: Reading, notes: list[str]) -> pl.Ser
     weights = read_numbers(distinct, column)
     for text in distinct:
         if not weights.get(text, -1) >= 0:
-            raise column.error(text, "is no prior weight. Give numbers of 0 or more, such as 5 for a traveller and 1 for the rest.")
+            raise column.error(
+                text,
+                "is no prior weight. Give numbers of 0 or more, such as 5 for a traveller and 1 for the rest.",
+            )
     if texts.null_count():
         notes.append(f"{counted(texts.null_count(), 'empty prior weight')} counted as 1.")
-    return texts.replace_strict(weights or {"": 1.0}, default=1.0, return_dtype=pl.Float64).fill_null(1.0)
+    return texts.replace_strict(
+        weights or {"": 1.0}, default=1.0, return_dtype=pl.Float64
+    ).fill_null(1.0)
 
 
 def _with_paths(frame: pl.DataFrame, paths: pl.Series) -> pl.DataFrame:

@@ -59,7 +59,10 @@ def _one_outbreak(rows: CaseRows, reading: Reading) -> CaseRows:
         if reading.outbreak is not None:
             raise InputError("--outbreak needs --outbreak-column, to say where its value stands.")
         return rows
-    column, outbreaks = rows.account.columns["outbreak"], rows.frame["outbreak"].drop_nulls().unique().sort()
+    column, outbreaks = (
+        rows.account.columns["outbreak"],
+        rows.frame["outbreak"].drop_nulls().unique().sort(),
+    )
     if reading.outbreak is None:
         if len(outbreaks) > 1:
             raise InputError(
@@ -70,7 +73,9 @@ def _one_outbreak(rows: CaseRows, reading: Reading) -> CaseRows:
         return rows
     frame = rows.frame.filter(pl.col("outbreak") == ids.id_text(reading.outbreak))
     if frame.is_empty():
-        raise InputError(f"{rows.origin} has no outbreak {reading.outbreak!r}. Give --outbreak one of {listed(outbreaks)}.")
+        raise InputError(
+            f"{rows.origin} has no outbreak {reading.outbreak!r}. Give --outbreak one of {listed(outbreaks)}."
+        )
     set_aside = rows.account.set_aside | {"of another outbreak": len(rows.frame) - len(frame)}
     return replace(rows, frame=frame, account=replace(rows.account, set_aside=set_aside))
 
@@ -80,16 +85,22 @@ def _as_mapping(thing: Any) -> Mapping[Any, Any]:
     if isinstance(thing, Mapping):
         return thing
     if not isinstance(thing, Iterable) or isinstance(thing, bytes):
-        raise InputError(f"A {type(thing).__name__} cannot be the cases. Give a path, a frame, or a mapping from id to time.")
+        raise InputError(
+            f"A {type(thing).__name__} cannot be the cases. Give a path, a frame, or a mapping from id to time."
+        )
     items = list(thing.items() if hasattr(thing, "items") else thing)
     if not all(isinstance(item, tuple | list) and len(item) == 2 for item in items):
         items = [(item, None) for item in items]
     try:
         mapping = dict(items)
     except TypeError as error:
-        raise InputError(f"The cases hold something that cannot be an id ({error}). Give a mapping from id to time.") from error
+        raise InputError(
+            f"The cases hold something that cannot be an id ({error}). Give a mapping from id to time."
+        ) from error
     if len(mapping) < len(items):
-        raise InputError("The cases repeat an id. Give each once, or give them as a frame, whose repeated rows are merged.")
+        raise InputError(
+            "The cases repeat an id. Give each once, or give them as a frame, whose repeated rows are merged."
+        )
     return mapping
 
 
@@ -98,13 +109,30 @@ def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> LineList:
         raise InputError("There are no cases. Give at least one, with its time or None.")
     texts, labels = ids.distinct_ids("The cases", mapping)
     values = list(mapping.values())
-    if reading.time_format is None and all(value is None or (isinstance(value, _NUMBERS) and not isinstance(value, bool) and not math.isinf(value)) for value in values):
+    if reading.time_format is None and all(
+        value is None
+        or (isinstance(value, _NUMBERS) and not isinstance(value, bool) and not math.isinf(value))
+        for value in values
+    ):
         times = np.array(values, np.float64)
-        account = Account(len(texts), warnings=tuple(outlier_warnings(texts.__getitem__, times, Clock())))
+        account = Account(
+            len(texts), warnings=tuple(outlier_warnings(texts.__getitem__, times, Clock()))
+        )
         return LineList(Cases(pl.Series(texts), times, labels=labels, account=account), [], [])
 
     columns = [pl.Series(texts), pl.Series(values, dtype=pl.Object)]
-    table = Table("The cases", ["id", "time"], columns, pl.int_range(1, len(texts) + 1, eager=True), kind="typed")
-    own = replace(reading, id_column="id", time_column="time", real_id=[text for text in texts if text.lower() in {*ids.UNKNOWN, "total", "sum"}])
+    table = Table(
+        "The cases",
+        ["id", "time"],
+        columns,
+        pl.int_range(1, len(texts) + 1, eager=True),
+        kind="typed",
+    )
+    own = replace(
+        reading,
+        id_column="id",
+        time_column="time",
+        real_id=[text for text in texts if text.lower() in {*ids.UNKNOWN, "total", "sum"}],
+    )
     rows = case_rows(table, own)
     return merge_rows(replace(rows, labels=labels, account=replace(rows.account, columns={})), own)

@@ -46,7 +46,9 @@ def sniff_separator(text: str) -> str:
     return "," if one_column else WHITESPACE
 
 
-def split_rows(origin: str, text: str, separator: str, first_line: int = 1) -> tuple[pl.Series, pl.Series]:
+def split_rows(
+    origin: str, text: str, separator: str, first_line: int = 1
+) -> tuple[pl.Series, pl.Series]:
     """Each row's cells as a list, and the line that it starts on."""
     if '"' in text and separator != WHITESPACE:
         return _split_quoted(origin, text, separator, first_line)
@@ -76,7 +78,9 @@ def declared_direction(comments: list[str]) -> bool | None:
     return None
 
 
-def _split_quoted(origin: str, text: str, separator: str, first_line: int) -> tuple[pl.Series, pl.Series]:
+def _split_quoted(
+    origin: str, text: str, separator: str, first_line: int
+) -> tuple[pl.Series, pl.Series]:
     # Spaces between a closing quote and the separator are harmless, and would be an error here.
     text = re.sub(rf'" +(?={re.escape(separator)}|\n|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)

@@ -24,7 +24,10 @@ PARQUET = b"PAR1"
 _GRAPH_TEXTS = (
     (re.compile(r"\s*%%?MatrixMarket", re.I), plain.read_matrix_market),
     (re.compile(r"(\s*%[^\n]*\n)*\s*\*(vertices|network)\b", re.I), plain.read_pajek),
-    (re.compile(r"(\s*(#|creator\s|version\s|comment\s)[^\n]*\n)*\s*graph\s*\[", re.I), plain.read_gml),
+    (
+        re.compile(r"(\s*(#|creator\s|version\s|comment\s)[^\n]*\n)*\s*graph\s*\[", re.I),
+        plain.read_gml,
+    ),
 )
 
 
@@ -44,12 +47,28 @@ class Role:
     def network(cls, reading: Reading) -> "Role":
         named = list(filter(None, (reading.from_column, reading.to_column)))
         keys = ("links", "edges", "contacts", "relationships")
-        return cls("network", reading.network_sheet, "--network-sheet", reading.network_header, named, keys, reading.encoding)
+        return cls(
+            "network",
+            reading.network_sheet,
+            "--network-sheet",
+            reading.network_header,
+            named,
+            keys,
+            reading.encoding,
+        )
 
     @classmethod
     def cases(cls, reading: Reading) -> "Role":
         keys = ("cases", "ranking", "nodes", "linelist")
-        return cls("cases", reading.sheet, "--sheet", reading.header, reading.case_columns, keys, reading.encoding)
+        return cls(
+            "cases",
+            reading.sheet,
+            "--sheet",
+            reading.header,
+            reading.case_columns,
+            keys,
+            reading.encoding,
+        )
 
 
 def read_document(path: Path, role: Role) -> Table | GraphDocument:
@@ -62,7 +81,11 @@ def parse_document(source: Source, role: Role) -> Table | GraphDocument:
     if workbooks.is_workbook(source.data):
         cells, sheet = workbooks.read_sheet(source, role.sheet, role.sheet_flag)
         table = _grid_table(origin, cells, pl.int_range(1, len(cells) + 1, eager=True), None, role)
-        return replace(table, notes=(f"The sheet {sheet!r} was read.", *table.notes)) if sheet else table
+        return (
+            replace(table, notes=(f"The sheet {sheet!r} was read.", *table.notes))
+            if sheet
+            else table
+        )
     if source.data.startswith(PARQUET) and source.data.endswith(PARQUET):
         return Table.of_frame(origin, _read_parquet(source))
     text, warnings = decode(source, role.encoding)
@@ -88,7 +111,9 @@ def other_format(suffix: str, text: str, role: Role) -> Any:
 
         def read_json(origin: str, text: str) -> Table | GraphDocument:
             document = records.parse_json(origin, text)
-            return read_node_link(origin, document) or records.json_table(origin, document, role.json_keys)
+            return read_node_link(origin, document) or records.json_table(
+                origin, document, role.json_keys
+            )
 
         return read_json
     if suffix == ".adjlist":
@@ -115,7 +140,9 @@ def frame_table(thing: Any, role: Role) -> Table | None:
     columns = [_from_pandas(thing.iloc[:, at]) for at in range(thing.shape[1])]
     named = not all(isinstance(name, int) for name in thing.columns)
     rows = pl.int_range(1, len(thing) + 1, eager=True)
-    return Table(origin, list(map(str, thing.columns)), columns, rows, has_header=named, kind="typed")
+    return Table(
+        origin, list(map(str, thing.columns)), columns, rows, has_header=named, kind="typed"
+    )
 
 
 def _from_pandas(column: Any) -> pl.Series:
@@ -124,10 +151,19 @@ def _from_pandas(column: Any) -> pl.Series:
         return pl.Series(column.to_numpy(), nan_to_null=True)
     values = [None if is_null(value) else value for value in column.tolist()]
     kinds = set(map(type, values)) - {type(None)}
-    return pl.Series(values, dtype=pl.String if kinds <= {str} else pl.Int64 if kinds == {int} and all(abs(value or 0) < 2**63 for value in values) else pl.Object)
+    return pl.Series(
+        values,
+        dtype=pl.String
+        if kinds <= {str}
+        else pl.Int64
+        if kinds == {int} and all(abs(value or 0) < 2**63 for value in values)
+        else pl.Object,
+    )
 
 
-def _grid_table(origin: str, cells: pl.Series, rows: pl.Series, separator: str | None, role: Role) -> Table:
+def _grid_table(
+    origin: str, cells: pl.Series, rows: pl.Series, separator: str | None, role: Role
+) -> Table:
     layout = find_layout(origin, cells, separator, role.header, role.named)
     return build_table(origin, cells[layout.start :], rows[layout.start :], layout)
 
@@ -139,4 +175,6 @@ def _read_parquet(source: Source) -> pl.DataFrame:
         limits.check_size(source.origin, 4 * cells)
         return scan.collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError(f"{source.origin} is damaged Parquet ({error}). Write it again.") from error
+        raise InputError(
+            f"{source.origin} is damaged Parquet ({error}). Write it again."
+        ) from error

@@ -41,12 +41,15 @@ class Wanted:
 
     @cached_property
     def _keys(self) -> list[pl.Series]:
-        return [pl.select(ids.loose(pl.lit(each))).to_series() for each in (self.touching, self.within)]
+        return [
+            pl.select(ids.loose(pl.lit(each))).to_series() for each in (self.touching, self.within)
+        ]
 
     def sieve(self, tail: pl.Expr, head: pl.Expr, dtype: pl.DataType | None = None) -> pl.Expr:
         """For tidy text, or for whole numbers of `dtype`. An end that is null may be anything."""
         touching, within = (
-            (keys if dtype is None else keys.cast(dtype, strict=False).drop_nulls()).implode() for keys in self._keys
+            (keys if dtype is None else keys.cast(dtype, strict=False).drop_nulls()).implode()
+            for keys in self._keys
         )
         if dtype is None:
             tail, head = ids.loose(tail), ids.loose(head)
@@ -76,9 +79,13 @@ class EdgeFile:
         """The wanted rows, block by block. Each account counts all the rows of its block."""
         if self.layout is None:
             total = pl.scan_parquet(self.path, glob=False).select(pl.len()).collect().item()
-            starts = ((min(_BLOCK_ROWS, total - at), at) for at in range(0, max(total, 1), _BLOCK_ROWS))
+            starts = (
+                (min(_BLOCK_ROWS, total - at), at) for at in range(0, max(total, 1), _BLOCK_ROWS)
+            )
             return _in_threads(lambda at: self._parquet_block(at, total, wanted), starts, total)
-        return _in_threads(lambda block: self._text_block(*block, wanted), self._blocks(), self.path.stat().st_size)
+        return _in_threads(
+            lambda block: self._text_block(*block, wanted), self._blocks(), self.path.stat().st_size
+        )
 
     def _parquet_block(self, start: int, total: int, wanted: Wanted | None) -> Edges:
         scan = pl.scan_parquet(self.path, glob=False).slice(start, _BLOCK_ROWS)
@@ -86,10 +93,16 @@ class EdgeFile:
         if wanted and tail.dtype == head.dtype and tail.dtype.is_integer():
             scan = scan.filter(wanted.sieve(pl.col(tail.name), pl.col(head.name), tail.dtype))
         elif wanted:
-            scan = scan.filter(wanted.sieve(*(ids.tidied(pl.col(end.name).cast(pl.String)) for end in (tail, head))))
+            scan = scan.filter(
+                wanted.sieve(
+                    *(ids.tidied(pl.col(end.name).cast(pl.String)) for end in (tail, head))
+                )
+            )
         table = Table.of_frame(str(self.path), scan.collect())
         edges = table_edges(table, self.reading, self.columns)
-        return replace(edges, account=replace(edges.account, rows_read=min(_BLOCK_ROWS, total - start)))
+        return replace(
+            edges, account=replace(edges.account, rows_read=min(_BLOCK_ROWS, total - start))
+        )
 
     def _blocks(self) -> Iterator[tuple[int, tuple[bytes, int]]]:
         """Whole rows, with the bytes of the file that they took and the line that they start on."""
@@ -133,13 +146,25 @@ class EdgeFile:
         separator = self.layout.separator or ","
         if separator == delimited.WHITESPACE and any(gap in data for gap in (b"\t", b"  ", b"\n ")):
             return None
-        whole = all(self.sample.columns[at].cast(pl.Int64, strict=False).null_count() * 2 < len(self.sample) for at in self.columns)
+        whole = all(
+            self.sample.columns[at].cast(pl.Int64, strict=False).null_count() * 2 < len(self.sample)
+            for at in self.columns
+        )
         dtype = pl.Int64() if whole else None
         names = [str(at) for at in range(len(self.layout.names))]
-        ends = [pl.col(names[at]) if whole else ids.tidied(pl.col(names[at])) for at in self.columns]
+        ends = [
+            pl.col(names[at]) if whole else ids.tidied(pl.col(names[at])) for at in self.columns
+        ]
         ends_at = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
         try:
-            scan = pl.scan_csv(data, has_header=False, separator=separator, schema=dict.fromkeys(names, dtype or pl.String), ignore_errors=True, truncate_ragged_lines=True)
+            scan = pl.scan_csv(
+                data,
+                has_header=False,
+                separator=separator,
+                schema=dict.fromkeys(names, dtype or pl.String),
+                ignore_errors=True,
+                truncate_ragged_lines=True,
+            )
             keep = scan.select(wanted.sieve(*ends, dtype=dtype)).collect().to_series()
         except pl.exceptions.PolarsError:
             return None
@@ -147,12 +172,17 @@ class EdgeFile:
             return None
         places = keep.arg_true().to_numpy().astype(np.int64)
         starts = np.where(places > 0, ends_at[places - 1] + 1, 0)
-        lines = [data[start : end + 1] for start, end in zip(starts.tolist(), ends_at[places].tolist(), strict=True)]
+        lines = [
+            data[start : end + 1]
+            for start, end in zip(starts.tolist(), ends_at[places].tolist(), strict=True)
+        ]
         blank = sum(not line.strip() for line in lines)
         return b"".join(lines) or b"\n", places, len(keep) - blank
 
 
-def _in_threads(work: Callable[[Block], Edges], blocks: Iterator[tuple[int, Block]], total: int) -> list[Edges]:
+def _in_threads(
+    work: Callable[[Block], Edges], blocks: Iterator[tuple[int, Block]], total: int
+) -> list[Edges]:
     """Reading the next block overlaps with sifting the last, and few are ever held."""
     found: list[Edges] = []
     running: deque[Future[Edges]] = deque()
@@ -182,7 +212,11 @@ def open_edge_file(path: Path, reading: Reading) -> EdgeFile | None:
         except pl.exceptions.PolarsError as error:
             raise InputError(f"{origin} is damaged Parquet ({error}). Write it again.") from error
         return EdgeFile(path, reading, sample, edge_columns(sample, reading))
-    if workbooks.is_workbook(head) or marked_encoding(head) not in (None, "utf-8-sig") or (b"\r" in head and b"\n" not in head):
+    if (
+        workbooks.is_workbook(head)
+        or marked_encoding(head) not in (None, "utf-8-sig")
+        or (b"\r" in head and b"\n" not in head)
+    ):
         return None
     text, _ = decode(Source(origin, "", head), reading.encoding)
     if other_format(suffix_of(path), text, role):

@@ -23,7 +23,9 @@ class Edges:
     origin: str
     tails: pl.Series
     heads: pl.Series
-    one_way: pl.Series | bool | None = None  # for each edge or for all; None if the source is silent
+    one_way: pl.Series | bool | None = (
+        None  # for each edge or for all; None if the source is silent
+    )
     more_nodes: pl.Series | None = None
     labels: Mapping[str, Hashable] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
@@ -34,7 +36,10 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
     """The columns of the infecting end and of the other."""
     given = [
         None if name is None else table.find(name, flag)
-        for name, flag in ((reading.from_column, "--from-column"), (reading.to_column, "--to-column"))
+        for name, flag in (
+            (reading.from_column, "--from-column"),
+            (reading.to_column, "--to-column"),
+        )
     ]
     usual = names.paired_ends(table.names) if table.has_header else None
     if usual is None and table.has_header:
@@ -42,7 +47,11 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
         contact = table.usual(names.CONTACTS, set())
         if case is not None and (infector, contact) != (None, None):
             usual = (case, contact or 0) if infector is None else (infector, case)
-    filled = [at for at, column in enumerate(table.columns) if column.null_count() < len(column) or not len(column)]
+    filled = [
+        at
+        for at, column in enumerate(table.columns)
+        if column.null_count() < len(column) or not len(column)
+    ]
     if table.has_header and len(filled) > 2 and table.names[0] in ("column 1", "Unnamed: 0"):
         filled = filled[1:]
     spare = [at for at in usual or filled[:2] if at not in given]
@@ -55,7 +64,9 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
     if usual is None and None in given and table.has_header:
         doubtful = names.TIME_WORDS | names.NEVER_TIME_WORDS | {"id"}
         words = [set(names.words(table.names[at])) for at in spare]
-        if any(each <= doubtful for each in words) and (len(filled) > 2 or any(each & names.TIME_WORDS for each in words)):
+        if any(each <= doubtful for each in words) and (
+            len(filled) > 2 or any(each & names.TIME_WORDS for each in words)
+        ):
             raise InputError(
                 f"{table.origin}: it is not clear which columns are the two ends of a link. Choose "
                 f"among {listed(map(repr, table.names), most=12)} with --from-column and --to-column."
@@ -72,7 +83,9 @@ def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None 
     tails, heads = (ids.id_column(table, at) for at in ends)
     lacking = [ids.unknown(end, reading) for end in (tails, heads)]
     known, warnings = ~(lacking[0] | lacking[1]), list(table.warnings)
-    spellings = pl.concat([tails.filter(lacking[0]), heads.filter(lacking[1])]).drop_nulls().unique()
+    spellings = (
+        pl.concat([tails.filter(lacking[0]), heads.filter(lacking[1])]).drop_nulls().unique()
+    )
     if spelled := sorted(set(spellings) - {"", *reading.missing}):
         warnings.append(
             f"Links whose other end is {listed(map(repr, spelled))} were set aside as unknown "
@@ -85,7 +98,9 @@ def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None 
         values = table.columns[at]
         if table.kind == "typed" and (values.dtype.is_integer() or values.dtype == pl.Object):
             first = texts.arg_unique()
-            labels |= zip(texts.gather(first), map(ids.own_label, values.gather(first)), strict=True)
+            labels |= zip(
+                texts.gather(first), map(ids.own_label, values.gather(first)), strict=True
+            )
     set_aside = table.set_aside | {"an end is unknown": len(table) - int(known.sum())}
     return Edges(
         table.origin,
@@ -100,7 +115,9 @@ def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None 
 
 def is_directed(origin: str, declared: bool | None, reading: Reading) -> bool:
     if reading.reverse and declared is False and not reading.directed:
-        raise InputError(f"{origin} is declared undirected, so --reverse changes nothing. Leave it out, or add --directed.")
+        raise InputError(
+            f"{origin} is declared undirected, so --reverse changes nothing. Leave it out, or add --directed."
+        )
     return bool(declared or reading.reverse) if reading.directed is None else reading.directed
 
 
@@ -115,15 +132,26 @@ def build_network(edges: Edges, reading: Reading, directed: bool | None = None) 
     distinct = None
     if directed and (not edges.ordered and not declared):
         one_way = pl.repeat(False, len(tails), eager=True)
-    if directed and isinstance(one_way, pl.Series) and not one_way.all() and (declared or not edges.ordered):
+    if (
+        directed
+        and isinstance(one_way, pl.Series)
+        and not one_way.all()
+        and (declared or not edges.ordered)
+    ):
         distinct = len(pl.DataFrame({"tail": tails, "head": heads}).filter(tails != heads).unique())
-        tails, heads = pl.concat([tails, heads.filter(~one_way)]), pl.concat([heads, tails.filter(~one_way)])
-    network = LoadedNetwork.from_ids(tails, heads, directed=directed, more_nodes=edges.more_nodes, labels=edges.labels)
+        tails, heads = (
+            pl.concat([tails, heads.filter(~one_way)]),
+            pl.concat([heads, tails.filter(~one_way)]),
+        )
+    network = LoadedNetwork.from_ids(
+        tails, heads, directed=directed, more_nodes=edges.more_nodes, labels=edges.labels
+    )
     repeats = len(edges.tails) - loops - (network.edge_count if distinct is None else distinct)
     network.account = replace(
         edges.account,
         rows_read=edges.account.rows_read or len(edges.tails),
-        set_aside=edges.account.set_aside | {"links a node to itself": loops, "repeats a link": repeats},
+        set_aside=edges.account.set_aside
+        | {"links a node to itself": loops, "repeats a link": repeats},
         notes=edges.account.notes + ("Each link was turned round.",) * reading.reverse,
     )
     return network
@@ -158,22 +186,43 @@ def _refuse_adjacency_list(table: Table) -> None:
 
 def _matrix_edges(table: Table) -> Edges | None:
     """A square table whose header repeats its first column."""
-    if len(table.columns) < 4 or len(table) != len(table.columns) - table.has_header or table.columns[0].dtype != pl.String:
+    if (
+        len(table.columns) < 4
+        or len(table) != len(table.columns) - table.has_header
+        or table.columns[0].dtype != pl.String
+    ):
         return None
     skip = int(not table.has_header)
-    across = table.names[1:] if table.has_header else [str(column[0]) for column in table.columns[1:]]
+    across = (
+        table.names[1:] if table.has_header else [str(column[0]) for column in table.columns[1:]]
+    )
     nodes = ids.tidy(table.columns[0][skip:])
     if nodes.to_list() != list(map(ids.id_text, across)):
         return None
-    cells = np.array([column[skip:].cast(pl.Float64, strict=False).fill_null(0).to_numpy() for column in table.columns[1:]]).T
+    cells = np.array(
+        [
+            column[skip:].cast(pl.Float64, strict=False).fill_null(0).to_numpy()
+            for column in table.columns[1:]
+        ]
+    ).T
     return matrix_edges(table.origin, nodes, *np.nonzero(cells))
 
 
 def matrix_edges(origin: str, nodes: pl.Series, rows: np.ndarray, columns: np.ndarray) -> Edges:
     """A matrix is undirected if it is symmetric. Otherwise a row can infect a column."""
     rows, columns = rows.astype(np.int64), columns.astype(np.int64)
-    symmetric = np.array_equal(np.sort(rows * len(nodes) + columns), np.sort(columns * len(nodes) + rows))
+    symmetric = np.array_equal(
+        np.sort(rows * len(nodes) + columns), np.sort(columns * len(nodes) + rows)
+    )
     if symmetric:
         rows, columns = rows[rows <= columns], columns[rows <= columns]
     note = f"A matrix of {counted(len(nodes), 'node')} was read as {'un' * symmetric}directed."
-    return Edges(origin, nodes.gather(rows), nodes.gather(columns), not symmetric, nodes, account=Account(notes=(note,)), ordered=False)
+    return Edges(
+        origin,
+        nodes.gather(rows),
+        nodes.gather(columns),
+        not symmetric,
+        nodes,
+        account=Account(notes=(note,)),
+        ordered=False,
+    )

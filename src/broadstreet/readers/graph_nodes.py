@@ -38,10 +38,14 @@ def nodes_of(network: Network) -> NodeData | None:
 
 
 def document_edges(graph: GraphDocument) -> tuple[Edges, NodeData]:
-    nodes = graph.nodes | {end: {} for edge in graph.edges for end in edge[:2] if end not in graph.nodes}
+    nodes = graph.nodes | {
+        end: {} for edge in graph.edges for end in edge[:2] if end not in graph.nodes
+    }
     namings = {}
     for attribute in _NAMINGS:
-        given = [key if attribute == "id" else fields.get(attribute) for key, fields in nodes.items()]
+        given = [
+            key if attribute == "id" else fields.get(attribute) for key, fields in nodes.items()
+        ]
         texts = [ids.id_text(name) for name in given if name is not None and str(name).strip()]
         if len(set(texts)) == len(nodes):
             namings[attribute] = dict(zip(nodes, texts, strict=True))
@@ -50,7 +54,10 @@ def document_edges(graph: GraphDocument) -> tuple[Edges, NodeData]:
     notes = (f"Nodes are named by their {chosen}.",) if namings else ()
 
     def table() -> Table:
-        records = [{"id": name[key]} | {title: value for title, value in fields.items() if title != "id"} for key, fields in nodes.items()]
+        records = [
+            {"id": name[key]} | {title: value for title, value in fields.items() if title != "id"}
+            for key, fields in nodes.items()
+        ]
         return records_table(graph.origin, records)
 
     one_way = [graph.directed if said is None else said for _, _, said in graph.edges]
@@ -62,7 +69,10 @@ def document_edges(graph: GraphDocument) -> tuple[Edges, NodeData]:
         pl.Series(list(name.values()), dtype=pl.String),
         account=Account(notes=notes, warnings=graph.warnings),
     )
-    others = {attribute: {name[key]: text for key, text in naming.items()} for attribute, naming in namings.items()}
+    others = {
+        attribute: {name[key]: text for key, text in naming.items()}
+        for attribute, naming in namings.items()
+    }
     return edges, NodeData(table, others)
 
 
@@ -80,15 +90,37 @@ def library_graph(graph: Any) -> tuple[Edges, NodeData] | None:
         return None
     texts, own = ids.distinct_ids("The graph", labels)
     text_of = dict(zip(labels, texts, strict=True))
-    tails, heads = (pl.Series([text_of[pair[end]] for pair in pairs], dtype=pl.String) for end in (0, 1))
+    tails, heads = (
+        pl.Series([text_of[pair[end]] for pair in pairs], dtype=pl.String) for end in (0, 1)
+    )
 
     def table() -> Table:
-        titles = [title for title in dict.fromkeys(key for each in attributes for key in each) if title != "id"]
-        columns = [pl.Series([each.get(title) for each in attributes], dtype=pl.Object) for title in titles]
+        titles = [
+            title
+            for title in dict.fromkeys(key for each in attributes for key in each)
+            if title != "id"
+        ]
+        columns = [
+            pl.Series([each.get(title) for each in attributes], dtype=pl.Object) for title in titles
+        ]
         rows = pl.int_range(1, len(texts) + 1, eager=True)
-        return Table("The graph's nodes", ["id", *map(str, titles)], [pl.Series(texts), *columns], rows, kind="typed")
+        return Table(
+            "The graph's nodes",
+            ["id", *map(str, titles)],
+            [pl.Series(texts), *columns],
+            rows,
+            kind="typed",
+        )
 
-    edges = Edges("The graph", tails, heads, bool(graph.is_directed()), pl.Series(texts, dtype=pl.String), own, ordered=False)
+    edges = Edges(
+        "The graph",
+        tails,
+        heads,
+        bool(graph.is_directed()),
+        pl.Series(texts, dtype=pl.String),
+        own,
+        ordered=False,
+    )
     return edges, NodeData(table)
 
 
@@ -98,11 +130,21 @@ def named_as_the_cases(network: LoadedNetwork, case_ids: pl.Series) -> LoadedNet
     if nodes is None or not nodes.other_names:
         return network
     wanted = set(case_ids)
-    attribute, naming = max(nodes.other_names.items(), key=lambda each: len(wanted & set(each[1].values())))
+    attribute, naming = max(
+        nodes.other_names.items(), key=lambda each: len(wanted & set(each[1].values()))
+    )
     if len(wanted & set(naming.values())) <= (network.numbers(case_ids) >= 0).sum():
         return network
     names = network.ids.replace_strict(naming)
     tails, heads = network.forward.edges()
     notes = [note for note in network.account.notes if not note.startswith("Nodes are named")]
-    account = replace(network.account, notes=(*notes, f"Nodes are named by their {attribute}, as the cases are."))
-    return LoadedNetwork.from_ids(names.gather(tails), names.gather(heads), directed=network.directed, more_nodes=names, account=account)
+    account = replace(
+        network.account, notes=(*notes, f"Nodes are named by their {attribute}, as the cases are.")
+    )
+    return LoadedNetwork.from_ids(
+        names.gather(tails),
+        names.gather(heads),
+        directed=network.directed,
+        more_nodes=names,
+        account=account,
+    )

@@ -34,12 +34,22 @@ def id_text(label: object) -> str:
         text = label.strip(_INVISIBLE)
         if text.endswith("0") and "." in text:
             text = re.sub(r"^(-?[0-9]+)\.0+$", r"\1", text)
-        return text if text.isascii() else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+        return (
+            text
+            if text.isascii()
+            else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+        )
     if isinstance(label, numbers.Integral) and not isinstance(label, bool):
         return str(int(label))
-    if isinstance(label, numbers.Real) and not isinstance(label, bool) and float(label).is_integer():
+    if (
+        isinstance(label, numbers.Real)
+        and not isinstance(label, bool)
+        and float(label).is_integer()
+    ):
         if abs(float(label)) > _EXACT_UP_TO:
-            raise InputError(f"The id {label!r} is a rounded number. Keep long ids as text or integers.")
+            raise InputError(
+                f"The id {label!r} is a rounded number. Keep long ids as text or integers."
+            )
         return str(int(float(label)))
     if isinstance(label, tuple):
         return repr(tuple(each.item() if hasattr(each, "item") else each for each in label))
@@ -50,7 +60,9 @@ def is_null(value: object) -> bool:
     """None, NaN, or the missing value of pandas or NumPy."""
     if isinstance(value, float):
         return math.isnan(value)
-    return value is None or (not isinstance(value, str | int | tuple) and str(value) in ("NaT", "<NA>", "nan"))
+    return value is None or (
+        not isinstance(value, str | int | tuple) and str(value) in ("NaT", "<NA>", "nan")
+    )
 
 
 def distinct_ids(origin: str, labels: Iterable[Hashable]) -> tuple[list[str], dict[str, Hashable]]:
@@ -75,7 +87,7 @@ def own_label(label: Hashable) -> Hashable:
 
 def tidy(texts: pl.Series) -> pl.Series:
     """`id_text` for a column of text."""
-    if texts.str.contains(r'[^!#-\-/-~]').any():  # a space, a quote, a point or beyond ASCII
+    if texts.str.contains(r"[^!#-\-/-~]").any():  # a space, a quote, a point or beyond ASCII
         return pl.select(tidied(pl.lit(texts))).to_series()
     return texts
 
@@ -87,7 +99,9 @@ def tidied(texts: pl.Expr) -> pl.Expr:
 
 def unknown(texts: pl.Series, reading: Reading) -> pl.Series:
     """Which cells mean "not known"."""
-    usual = texts.str.to_lowercase().is_in(sorted(UNKNOWN)) & ~texts.is_in([*_ALSO_NAMES, *reading.real_id])
+    usual = texts.str.to_lowercase().is_in(sorted(UNKNOWN)) & ~texts.is_in(
+        [*_ALSO_NAMES, *reading.real_id]
+    )
     return (usual | texts.is_in(["", *reading.missing])).fill_null(True)
 
 

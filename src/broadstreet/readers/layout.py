@@ -47,7 +47,11 @@ def find_layout(
     wanted = {names.key(name) for name in named if not name.isdecimal()}
     at = None if header is False else _named_header(top, plain, wanted)
     if at is None and header is not False and plain[0] - 1 in comments:
-        last = " ".join(top[plain[0] - 1]).lstrip("#% ").split() if separator == WHITESPACE else top[plain[0] - 1]
+        last = (
+            " ".join(top[plain[0] - 1]).lstrip("#% ").split()
+            if separator == WHITESPACE
+            else top[plain[0] - 1]
+        )
         if len(last) == width and sum(map(names.is_heading, last)) >= 2:
             at, top[plain[0] - 1] = plain[0] - 1, [last[0].lstrip("#% "), *last[1:]]
     has_header = at is not None
@@ -99,7 +103,9 @@ def build_table(origin: str, cells: pl.Series, rows: pl.Series, layout: Layout) 
                 f"{width}, among them {overflow[str(extra)][0]!r}. Put quotation marks round any "
                 "value that holds the separator, or name the extra column."
             )
-    titles = layout.names if layout.has_header else [f"column {at + 1}" for at in range(len(columns))]
+    titles = (
+        layout.names if layout.has_header else [f"column {at + 1}" for at in range(len(columns))]
+    )
     table = Table(
         origin,
         titles,
@@ -113,8 +119,12 @@ def build_table(origin: str, cells: pl.Series, rows: pl.Series, layout: Layout) 
     )
     if not layout.has_header:
         return table
-    again = [pl.col(str(at)).str.strip_chars("\ufeff") == name for at, name in enumerate(titles[:3])]
-    return table.keep(~data.select(pl.all_horizontal(again).fill_null(False)).to_series(), "repeats the header")
+    again = [
+        pl.col(str(at)).str.strip_chars("\ufeff") == name for at, name in enumerate(titles[:3])
+    ]
+    return table.keep(
+        ~data.select(pl.all_horizontal(again).fill_null(False)).to_series(), "repeats the header"
+    )
 
 
 def _is_comment(row: list[str], separator: str | None, width: int) -> bool:
@@ -132,11 +142,15 @@ def _named_header(top: list[list[str]], plain: list[int], wanted: set[str]) -> i
     for place, at in enumerate(plain[:20]):
         cells = [cell for cell in top[at] if cell]
         known = sum(names.is_heading(cell) or names.key(cell) in wanted for cell in cells)
-        figures = sum(bool(_FIGURE.fullmatch(cell)) and names.key(cell) not in wanted for cell in cells)
+        figures = sum(
+            bool(_FIGURE.fullmatch(cell)) and names.key(cell) not in wanted for cell in cells
+        )
         if not known or 2 * figures >= len(cells) or len(cells) < min(2, fullest):
             continue
         # A name that comes back in the rows below is somebody's id.
-        below = {cell for each in plain[place + 1 :] if top[each] != top[at] for cell in top[each][:2]}
+        below = {
+            cell for each in plain[place + 1 :] if top[each] != top[at] for cell in top[each][:2]
+        }
         if known == 1 and below & set(cells[:2]):
             continue
         titled = all(sum(map(bool, top[each])) < len(cells) for each in plain[:place])
@@ -181,4 +195,6 @@ def _rejoin_times(cells: pl.Series, width: int | None) -> pl.Series:
     if not joined.str.contains(r"\x00" + _CLOCK[1:]).any():
         return cells
     joined = joined.str.replace_all(r"(\d[-/.]\d+[-/.]\d+)\x00(\d{1,2}:\d\d)", "$1 $2")
-    return joined.str.replace_all(r"(:\d\d)\x00((?i:[ap]m)|[-+]\d\d:?\d\d|UTC)\b", "$1 $2").str.split("\0")
+    return joined.str.replace_all(
+        r"(:\d\d)\x00((?i:[ap]m)|[-+]\d\d:?\d\d|UTC)\b", "$1 $2"
+    ).str.split("\0")

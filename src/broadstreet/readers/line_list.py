@@ -39,13 +39,19 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
     """A case with several rows has its earliest time, and the infector of its earliest rows."""
     frame = rows.frame
     if "problem" in frame.columns and len(problems := frame["problem"].drop_nulls()):
-        more = f" {counted(len(problems) - 1, 'more cell')} cannot be read either." * (len(problems) > 1)
+        more = f" {counted(len(problems) - 1, 'more cell')} cannot be read either." * (
+            len(problems) > 1
+        )
         raise InputError(problems[0] + more)
     notes: list[str] = []
     warnings: list[str] = []
     frame = frame.with_columns(pl.col("time").fill_nan(None))
     prior = [pl.col("prior").max()] if "prior" in frame.columns else []
-    merged = frame.group_by("id").agg(pl.col("time").min(), *prior, times=pl.col("time").drop_nulls().n_unique()).sort("id")
+    merged = (
+        frame.group_by("id")
+        .agg(pl.col("time").min(), *prior, times=pl.col("time").drop_nulls().n_unique())
+        .sort("id")
+    )
     stated = frame.filter(pl.col("implied").is_null()) if "implied" in frame.columns else frame
     repeats = len(stated) - stated["id"].n_unique()
     if repeats:
@@ -53,21 +59,27 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
         repeated = stated.filter(pl.col("id").is_duplicated())["id"].unique().sort()
         warnings.append(
             f"Repeated rows were merged for {counted(len(repeated), 'case')}: {listed(repeated)}."
-            + f" The times of {listed(differing)} differ, and the earliest counts." * bool(len(differing))
+            + f" The times of {listed(differing)} differ, and the earliest counts."
+            * bool(len(differing))
         )
 
     names = merged["id"].to_list()
     times, clock = rows.times.on_clock(merged["time"].fill_null(math.nan).to_numpy())
     warnings += outlier_warnings(names.__getitem__, times, clock)
     known = set(names)
-    met = [*_mentions(frame, "contacts", known, reading, warnings), *_shared_settings(frame, notes, warnings)]
+    met = [
+        *_mentions(frame, "contacts", known, reading, warnings),
+        *_shared_settings(frame, notes, warnings),
+    ]
     infectors, suspected = None, []
     if "infector" in frame.columns:
         named, suspected = _infectors(frame, known, reading, warnings)
         infectors = pl.Series([named.get(name) for name in names], dtype=pl.String)
     priors = merged["prior"].fill_null(1.0).to_numpy() if prior else None
     if priors is not None and not np.any(priors):
-        raise InputError(f"{rows.origin}: every prior weight is 0, so no case could be the source. Give some a weight.")
+        raise InputError(
+            f"{rows.origin}: every prior weight is 0, so no case could be the source. Give some a weight."
+        )
 
     account = replace(
         rows.account,
@@ -75,8 +87,15 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
         notes=(*rows.account.notes, *notes),
         warnings=(*rows.account.warnings, *warnings),
     )
-    has_links = any(name in ("infector", "contacts") or name.startswith("group: ") for name in frame.columns)
-    return LineList(Cases(merged["id"], times, clock, infectors, priors, rows.labels, account), met, suspected, has_links)
+    has_links = any(
+        name in ("infector", "contacts") or name.startswith("group: ") for name in frame.columns
+    )
+    return LineList(
+        Cases(merged["id"], times, clock, infectors, priors, rows.labels, account),
+        met,
+        suspected,
+        has_links,
+    )
 
 
 def _split(cell: str, known: set[str]) -> list[str]:
@@ -84,23 +103,38 @@ def _split(cell: str, known: set[str]) -> list[str]:
     if cell in known:
         return [cell]
     parts = [ids.id_text(part.strip().strip("'\"")) for part in _SEPARATORS.split(cell.strip("[]"))]
-    spaced = [part.split() if part not in known and set(part.split()) & known and all(each in known or each.isdigit() for each in part.split()) else [part] for part in parts]
+    spaced = [
+        part.split()
+        if part not in known
+        and set(part.split()) & known
+        and all(each in known or each.isdigit() for each in part.split())
+        else [part]
+        for part in parts
+    ]
     return [each for part in spaced for each in part]
 
 
-def _mentions(frame: pl.DataFrame, role: str, known: set[str], reading: Reading, warnings: list[str]) -> list[Link]:
+def _mentions(
+    frame: pl.DataFrame, role: str, known: set[str], reading: Reading, warnings: list[str]
+) -> list[Link]:
     """Each id that a column names, with the case whose row names it."""
     if role not in frame.columns:
         return []
-    pairs = [(other, case) for case, cell in frame.select("id", role).drop_nulls().iter_rows() for other in _split(cell, known)]
+    pairs = [
+        (other, case)
+        for case, cell in frame.select("id", role).drop_nulls().iter_rows()
+        for other in _split(cell, known)
+    ]
     strangers = pl.Series(sorted({other for other, _ in pairs} - known), dtype=pl.String)
     if strangers.is_empty():
         return pairs
     nobody = set(strangers.filter(ids.unknown(strangers, reading)))
-    if codes := [name for name in strangers if name.lower() in _NOBODY and name not in reading.real_id]:
+    if codes := [
+        name for name in strangers if name.lower() in _NOBODY and name not in reading.real_id
+    ]:
         warnings.append(
             f"In the {role} column, {listed(map(repr, codes))} is no case and was read as "
-            "\"none known\". If it is a real id, say so with --real-id."
+            '"none known". If it is a real id, say so with --real-id.'
         )
     respelled = loose_matches(strangers, pl.Series(sorted(known)))
     if respelled:
@@ -108,10 +142,16 @@ def _mentions(frame: pl.DataFrame, role: str, known: set[str], reading: Reading,
             f"In the {role} column, ids were matched to cases despite letter case, spaces or "
             f"leading zeros: {listed(f'{old} as {new}' for old, new in sorted(respelled.items()))}."
         )
-    return [(respelled.get(other, other), case) for other, case in pairs if other not in nobody and other not in codes]
+    return [
+        (respelled.get(other, other), case)
+        for other, case in pairs
+        if other not in nobody and other not in codes
+    ]
 
 
-def _infectors(frame: pl.DataFrame, known: set[str], reading: Reading, warnings: list[str]) -> tuple[dict[str, str], list[Link]]:
+def _infectors(
+    frame: pl.DataFrame, known: set[str], reading: Reading, warnings: list[str]
+) -> tuple[dict[str, str], list[Link]]:
     """The infectors that stand, and every link that was claimed."""
     claims = sorted(set(_mentions(frame, "infector", known, reading, warnings)))
     if own := [case for other, case in claims if other == case]:
@@ -121,13 +161,17 @@ def _infectors(frame: pl.DataFrame, known: set[str], reading: Reading, warnings:
     first_claims = claims
     if len({case for _, case in claims}) < len(claims):
         earliest = frame.filter(pl.col("time").eq_missing(pl.col("time").min().over("id")))
-        first_claims = sorted(set(_mentions(earliest, "infector", known, reading, [])) & set(claims))
+        first_claims = sorted(
+            set(_mentions(earliest, "infector", known, reading, [])) & set(claims)
+        )
     candidates = defaultdict(list)
     for other, case in first_claims:
         candidates[case].append(other)
     named = {case: others[0] for case, others in candidates.items() if len(others) == 1}
     if several := sorted(candidates.keys() - named.keys()):
-        warnings.append(f"Several infectors are named for {listed(several)}. Each is taken as possible, none as known.")
+        warnings.append(
+            f"Several infectors are named for {listed(several)}. Each is taken as possible, none as known."
+        )
     if circle := _on_circles(named):
         named = {case: other for case, other in named.items() if case not in circle}
         claims += [(case, other) for other, case in claims if case in circle and other in circle]
@@ -162,14 +206,19 @@ def _shared_settings(frame: pl.DataFrame, notes: list[str], warnings: list[str])
         (len(members), f"{name.removeprefix('group: ')} {value!r}", members)
         for name in frame.columns
         if name.startswith("group: ")
-        for value, members in frame.drop_nulls(name).group_by(name).agg(pl.col("id").unique()).iter_rows()
+        for value, members in frame.drop_nulls(name)
+        .group_by(name)
+        .agg(pl.col("id").unique())
+        .iter_rows()
     ]
     if not groups:
         return []
     pairs = sum(math.comb(size, 2) for size, _, _ in groups)
     size, title, _ = max(groups)
     summary = f"Shared settings give {counted(pairs, 'link')}; the largest, {title}, has {counted(size, 'case')}."
-    remedy = "If its members did not all meet, use a finer column, or give --missing with its value."
+    remedy = (
+        "If its members did not all meet, use a finer column, or give --missing with its value."
+    )
     if pairs > limits.GROUP_PAIRS:
         raise InputError(f"{summary} The limit is {limits.GROUP_PAIRS:,} links. {remedy}")
     if size > limits.LARGE_GROUP:

@@ -38,7 +38,10 @@ def match_cases(network: LoadedNetwork, cases: Cases) -> tuple[Cases, dict[str, 
         cases,
         ids=cases.ids.replace(changes),
         infectors=None if cases.infectors is None else cases.infectors.replace(changes),
-        labels={**cases.labels, **{new: cases.labels.get(old, old) for old, new in changes.items()}},
+        labels={
+            **cases.labels,
+            **{new: cases.labels.get(old, old) for old, new in changes.items()},
+        },
         account=replace(cases.account, warnings=(*cases.account.warnings, warning)),
     )
     return matched, changes

@@ -28,7 +28,19 @@ ENDS = (
 )  # fmt: skip
 
 # Words within a name.
-TIME_WORDS = {"date", "dt", "time", "times", "timestamp", "datetime", "day", "ts", "t", "when", "at"}
+TIME_WORDS = {
+    "date",
+    "dt",
+    "time",
+    "times",
+    "timestamp",
+    "datetime",
+    "day",
+    "ts",
+    "t",
+    "when",
+    "at",
+}
 TIME_WORDS |= {"onset", "epoch", "stamp", "created", "datum", "fecha", "zeit", "minute", "minutes"}
 TIME_WORDS |= {"hour", "hours", "second", "seconds", "days", "week", "seen", "dateonset"}
 INFECTION_WORDS = {"infection", "infected", "infect", "inf"}
@@ -62,7 +74,9 @@ def is_heading(cell: str) -> bool:
     parts = words(cell[:80])
     if any(part.isdigit() for part in parts):
         return key(cell) in ("node1", "node2", "id1", "id2")
-    return "".join(parts) in _HEADINGS or (1 <= len(parts) <= 4 and bool(_HEADING_WORDS & set(parts)))
+    return "".join(parts) in _HEADINGS or (
+        1 <= len(parts) <= 4 and bool(_HEADING_WORDS & set(parts))
+    )
 
 
 def paired_ends(names: list[str]) -> tuple[int, int] | None:
@@ -78,7 +92,9 @@ def paired_ends(names: list[str]) -> tuple[int, int] | None:
             mirrored = [head if part == tail else part for part in parts]
             rest = set(parts) - {tail}
             if tail in parts and mirrored in split and not rest & (TIME_WORDS | {"port"}):
-                found.append((bool(rest) and not rest & {"id", "uid"}, first, split.index(mirrored)))
+                found.append(
+                    (bool(rest) and not rest & {"id", "uid"}, first, split.index(mirrored))
+                )
         if found:
             return min(found)[1:]
     return None

@@ -54,9 +54,14 @@ def json_table(origin: str, document: Any, usual_keys: Sequence[str]) -> Table:
         if {"columns", "data"} <= document.keys() and isinstance(document["columns"], list):
             rows = document["data"] if isinstance(document["data"], list) else []
             titles = list(map(str, document["columns"]))
-            return records_table(origin, [dict(zip(titles, row, strict=False)) for row in rows if isinstance(row, list)])
+            return records_table(
+                origin,
+                [dict(zip(titles, row, strict=False)) for row in rows if isinstance(row, list)],
+            )
         lists = [key for key, value in document.items() if isinstance(value, list)]
-        tables = [key for key in lists if document[key] and isinstance(document[key][0], dict | list)]
+        tables = [
+            key for key in lists if document[key] and isinstance(document[key][0], dict | list)
+        ]
         chosen = [key for key in usual_keys if key in tables][:1] or tables
         if len(chosen) > 1:
             raise InputError(
@@ -69,7 +74,14 @@ def json_table(origin: str, document: Any, usual_keys: Sequence[str]) -> Table:
             return _columns_table(origin, document)
         else:
             document = [
-                {"id": key, **(value if isinstance(value, dict) else {"contacts" if key in lists else "time": value})}
+                {
+                    "id": key,
+                    **(
+                        value
+                        if isinstance(value, dict)
+                        else {"contacts" if key in lists else "time": value}
+                    ),
+                }
                 for key, value in document.items()
             ]
     if not isinstance(document, list) or not document:
@@ -83,21 +95,30 @@ def records_table(origin: str, records: Sequence[Any]) -> Table:
     rows = [_flat(record) for record in records]
     titles = list(dict.fromkeys(key for row in rows for key in row))
     if len(titles) > limits.COLUMNS:
-        raise InputError(f"{origin} has more than {limits.COLUMNS:,} fields. Keep one case or link a record.")
+        raise InputError(
+            f"{origin} has more than {limits.COLUMNS:,} fields. Keep one case or link a record."
+        )
     columns = [pl.Series([row.get(title) for row in rows], dtype=pl.String) for title in titles]
     numbers = pl.int_range(1, len(rows) + 1, eager=True)
-    return Table(origin, [_text(title) or "" for title in titles], columns, numbers, has_header=keyed)
+    return Table(
+        origin, [_text(title) or "" for title in titles], columns, numbers, has_header=keyed
+    )
 
 
 def _columns_table(origin: str, document: dict[str, Any]) -> Table:
     if all(isinstance(value, dict) for value in document.values()):  # pandas' default
         index = dict.fromkeys(key for column in document.values() for key in column)
-        return records_table(origin, [{name: column.get(key) for name, column in document.items()} for key in index])
+        return records_table(
+            origin, [{name: column.get(key) for name, column in document.items()} for key in index]
+        )
     if not all(isinstance(value, list) for value in document.values()):
         return records_table(origin, [document])
     if len(set(map(len, document.values()))) > 1:
         raise InputError(f"{origin} has columns of different lengths. Fill the gaps with null.")
-    return records_table(origin, [dict(zip(document, row, strict=True)) for row in zip(*document.values(), strict=True)])
+    return records_table(
+        origin,
+        [dict(zip(document, row, strict=True)) for row in zip(*document.values(), strict=True)],
+    )
 
 
 def _flat(record: Any, prefix: str = "") -> dict[str, str | None]:

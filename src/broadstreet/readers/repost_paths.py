@@ -7,7 +7,9 @@ import polars as pl
 from broadstreet.core.errors import InputError
 from broadstreet.readers.table import Table
 
-LOOKS_LIKE = re.compile(r"\s*\S+[ \t]+\S+[ \t]+\d+[ \t]+\d+[ \t]+[^\s:]+:\d+(\s+[^\s:]+/[^\s:]+:\d|[ \t]*\n|$)")
+LOOKS_LIKE = re.compile(
+    r"\s*\S+[ \t]+\S+[ \t]+\d+[ \t]+\d+[ \t]+[^\s:]+:\d+(\s+[^\s:]+/[^\s:]+:\d|[ \t]*\n|$)"
+)
 
 
 def read_repost_paths(origin: str, text: str) -> Table:

@@ -49,10 +49,16 @@ def suffix_of(path: Path) -> str:
 def unpacked(path: Path) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
     """A file's content as a stream, and the file under it. The path `-` is standard input."""
     try:
-        raw = io.BufferedReader(io.BytesIO(sys.stdin.buffer.read(limits.FILE_BYTES + 1))) if str(path) == "-" else path.open("rb")
+        raw = (
+            io.BufferedReader(io.BytesIO(sys.stdin.buffer.read(limits.FILE_BYTES + 1)))
+            if str(path) == "-"
+            else path.open("rb")
+        )
         with raw:
             start = raw.peek(8)
-            packing = next((each for magic, each in _PACKINGS.items() if start.startswith(magic)), None)
+            packing = next(
+                (each for magic, each in _PACKINGS.items() if start.startswith(magic)), None
+            )
             yield (packing.open(raw) if packing else raw), raw
     except FileNotFoundError as error:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from error
@@ -98,7 +104,9 @@ def decode(source: Source, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         codecs.lookup(encoding or chosen)
         text = data.decode(chosen)
     except LookupError as error:
-        raise InputError(f"There is no encoding {encoding or chosen!r}. Try cp1252 or utf-8.") from error
+        raise InputError(
+            f"There is no encoding {encoding or chosen!r}. Try cp1252 or utf-8."
+        ) from error
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
@@ -142,7 +150,9 @@ def _guess_encoding(source: Source) -> str:
     if b"\0" in source.data:
         raise _not_text(source)
     runs = re.findall(rb"[\x80-\xff]+", source.data)
-    if sum(map(len, runs)) < 1.5 * len(runs) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", source.data):
+    if sum(map(len, runs)) < 1.5 * len(runs) and not re.search(
+        rb"[\x81\x8d\x8f\x90\x9d]", source.data
+    ):
         return "cp1252"
     import charset_normalizer
 

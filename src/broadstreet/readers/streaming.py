@@ -32,9 +32,15 @@ def stream_if_large(path: Path, reading: Reading) -> "StreamedNetwork | None":
         )
         files = [open_edge_file(each, reading) for each in paths if each.stat().st_size]
         if not files or None in files:
-            raise InputError(f"{path} must hold CSV, gzip or Parquet edge files in UTF-8, and nothing else.")
+            raise InputError(
+                f"{path} must hold CSV, gzip or Parquet edge files in UTF-8, and nothing else."
+            )
         return StreamedNetwork(str(path), [each for each in files if each], reading)
-    if path.is_file() and unpacked_size(path) > LARGE_BYTES and (file := open_edge_file(path, reading)):
+    if (
+        path.is_file()
+        and unpacked_size(path) > LARGE_BYTES
+        and (file := open_edge_file(path, reading))
+    ):
         return StreamedNetwork(str(path), [file], reading)
     return None
 
@@ -52,7 +58,9 @@ class StreamedNetwork(Network):
 
     def _excerpt(self, outbreaks: Sequence[Cases]) -> LoadedNetwork:
         """One pass if each outbreak's cases connect, and at most `MOST_RINGS + 2` if not."""
-        named = [ids for cases in outbreaks for ids in (cases.ids, cases.infectors) if ids is not None]
+        named = [
+            ids for cases in outbreaks for ids in (cases.ids, cases.infectors) if ids is not None
+        ]
         complete = pl.concat(named).drop_nulls().unique()  # nodes whose every edge is in hand
         passes = [self._scan(Wanted(complete, _NO_IDS))]
         network = self._build(passes)
@@ -64,10 +72,14 @@ class StreamedNetwork(Network):
             for search in searches:
                 if len(search.rings) >= depth:
                     ring = search.rings[depth - 1]
-                    (whole if len(ring) <= LARGEST_OPEN_RING and depth < MOST_RINGS else among).append(ring)
+                    (
+                        whole if len(ring) <= LARGEST_OPEN_RING and depth < MOST_RINGS else among
+                    ).append(ring)
                 else:
                     whole.append(search.connectors)
-            touching, within = (network.ids.gather(np.concatenate(each)).unique() for each in (whole, among))
+            touching, within = (
+                network.ids.gather(np.concatenate(each)).unique() for each in (whole, among)
+            )
             touching = touching.filter(~touching.is_in(complete.implode()))
             if len(touching) or len(within):
                 complete = pl.concat([complete, touching])
@@ -81,7 +93,9 @@ class StreamedNetwork(Network):
     def _build(self, passes: list[list[Edges]]) -> LoadedNetwork:
         parts = [edges for each in passes for edges in each]
         one_way = [
-            edges.one_way if isinstance(edges.one_way, pl.Series) else pl.repeat(edges.one_way is not False, len(edges.tails), eager=True)
+            edges.one_way
+            if isinstance(edges.one_way, pl.Series)
+            else pl.repeat(edges.one_way is not False, len(edges.tails), eager=True)
             for edges in parts
         ]
         joined = Edges(
@@ -89,7 +103,9 @@ class StreamedNetwork(Network):
             pl.concat([edges.tails for edges in parts]),
             pl.concat([edges.heads for edges in parts]),
             pl.concat(one_way),
-            pl.concat([_NO_IDS, *(edges.more_nodes for edges in parts if edges.more_nodes is not None)]),
+            pl.concat(
+                [_NO_IDS, *(edges.more_nodes for edges in parts if edges.more_nodes is not None)]
+            ),
         )
         network = build_network(joined, self._reading, self.directed)
         first = [edges.account for edges in passes[0]]
@@ -97,8 +113,15 @@ class StreamedNetwork(Network):
         network.account = replace(
             first[0],
             rows_read=rows_read,
-            set_aside={"away from the cases, or no usable link": rows_read - sum(len(edges.tails) for edges in passes[0])},
-            notes=(*first[0].notes, *network.account.notes, "The network was streamed, not loaded."),
+            set_aside={
+                "away from the cases, or no usable link": rows_read
+                - sum(len(edges.tails) for edges in passes[0])
+            },
+            notes=(
+                *first[0].notes,
+                *network.account.notes,
+                "The network was streamed, not loaded.",
+            ),
             warnings=tuple(sorted({warning for account in first for warning in account.warnings})),
         )
         return network

@@ -82,7 +82,9 @@ def _check_archive(source: Source) -> None:
             if not name.startswith("xl/worksheets/sheet"):
                 continue
             filled = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
-            letters = max((column for column, _ in filled), key=lambda each: (len(each), each), default=b"")
+            letters = max(
+                (column for column, _ in filled), key=lambda each: (len(each), each), default=b""
+            )
             width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
             if filled and width * int(filled[-1][1]) > _MOST_CELLS:
                 raise InputError(

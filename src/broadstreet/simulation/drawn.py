@@ -41,7 +41,9 @@ def traced_cluster(size: int, rng: Generator) -> tuple[Ints, Floats, Floats]:
         thorough, wait = rng.uniform(0.3, 1), generation * log_uniform(rng, 0.15, 1)
         for case in range(1, len(order)):
             if rng.random() < thorough:
-                recorded[case] = max(recorded[infector[case]], infected[case]) + rng.exponential(wait)
+                recorded[case] = max(recorded[infector[case]], infected[case]) + rng.exponential(
+                    wait
+                )
     return infector, infected, np.floor(recorded + rng.random())
 
 
@@ -50,7 +52,9 @@ def repost_cascades(sizes: Ints, rng: Generator) -> tuple[LoadedNetwork, Iterato
     population = int(sizes.sum() * log_uniform(rng, 0.4, 30)) + 2 * int(sizes.max())
     activity = rng.lognormal(0, rng.uniform(0.5, 1.6), population)
     audience = (1 + rng.pareto(rng.uniform(0.6, 1.3), population)) * activity**0.3
-    authors = np.cumsum(np.minimum(audience, np.quantile(audience, 0.9995)) ** rng.uniform(0.5, 1.8))
+    authors = np.cumsum(
+        np.minimum(audience, np.quantile(audience, 0.9995)) ** rng.uniform(0.5, 1.8)
+    )
     readers = np.cumsum(activity)
     direct_share, tail = rng.uniform(0.3, 0.75), rng.uniform(1.0, 2.4)
 

@@ -35,7 +35,7 @@ def uniform_random(size: int, rng: Generator) -> Edges:
 
 def hubs(size: int, rng: Generator) -> Edges:
     """Each node joins a few others, drawn by a power law of their rank."""
-    weights = (np.arange(size) + log_uniform(rng, 1, 6)) ** -rng.uniform(0.6, 1.2)
+    weights = (np.arange(size) + log_uniform(rng, 0.7, 5)) ** -rng.uniform(0.7, 1.25)
     counts = 1 + rng.poisson(log_uniform(rng, 0.2, 2.0), size)
     # Larger nodes also make more links of their own.
     counts += rng.poisson(np.sqrt(weights / weights[size // 20]) * rng.uniform(0, 1.5))
@@ -64,7 +64,9 @@ def infrastructure(size: int, rng: Generator) -> Edges:
     """A spanning tree of scattered places, with a few loops, long lines and busy junctions."""
     places = rng.random((size, 2))
     triangles = Delaunay(places).simplices
-    pairs = np.unique(np.sort([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()], axis=0), axis=1)
+    pairs = np.unique(
+        np.sort([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()], axis=0), axis=1
+    )
     tails, heads = pairs.astype(np.int64)
     appeal = rng.lognormal(0, rng.uniform(0.2, 1.2), size)
     cost = np.hypot(*(places[tails] - places[heads]).T) / (appeal[tails] * appeal[heads])
@@ -97,7 +99,10 @@ def proximity(size: int, rng: Generator) -> Edges:
 def households(size: int, rng: Generator) -> Edges:
     """Everyone has a home; some also share a class or a workplace, or have a friend elsewhere."""
     tails, heads = [rng.integers(size, size=size // 3)], [rng.integers(size, size=size // 3)]
-    for members, group_size in ((size, rng.uniform(2.5, 6)), (int(size * rng.uniform(0.3, 0.9)), log_uniform(rng, 4, 30))):
+    for members, group_size in (
+        (size, rng.uniform(2.5, 6)),
+        (int(size * rng.uniform(0.3, 0.9)), log_uniform(rng, 4, 30)),
+    ):
         people = rng.permutation(size)[:members]
         group = np.sort(rng.integers(max(1, int(members / group_size)), size=members))
         for apart in range(1, np.bincount(group).max()):

@@ -99,7 +99,9 @@ def scenario_from(options: Mapping[str, Any]) -> Scenario:
                 f"choose one of {', '.join(users)}."
             )
     if "source" in given and "source_rule" in given:
-        raise InputError("--source names the source, so --source-rule has no say. Give one of them.")
+        raise InputError(
+            "--source names the source, so --source-rule has no say. Give one of them."
+        )
     if "degree_bins" in given and scenario.source_rule != "degree-bins":
         raise InputError("--degree-bins applies only with --source-rule degree-bins. Add that.")
     if "boost" in given and not scenario.superspreaders:

@@ -26,22 +26,22 @@ from broadstreet.studies.example import Example, example
 LESSON = 24  # outbreaks from one network
 
 _SHAPES = {
-    networks.hubs: 0.27,
-    networks.infrastructure: 0.29,
-    networks.preferential: 0.11,
-    networks.uniform_random: 0.09,
+    networks.hubs: 0.34,
+    networks.infrastructure: 0.25,
+    networks.preferential: 0.1,
+    networks.uniform_random: 0.08,
     networks.households: 0.1,
     networks.proximity: 0.06,
-    networks.random_tree: 0.08,
+    networks.random_tree: 0.07,
 }
 _MODELS = {"gaussian": 0.28, "gamma": 0.25, "exponential": 0.14, "lognormal": 0.15, "ic": 0.18}
-_SOURCE_RULES = {"uniform": 0.45, "degree-bins": 0.4, "degree": 0.15}
+_SOURCE_RULES = {"uniform": 0.55, "degree-bins": 0.35, "degree": 0.1}
 _SOURCE_TIMES = {"chance": 0.67, "hidden": 0.25, "shown": 0.08}
 
 
 def lesson(rng: Generator) -> Iterator[Example]:
     """About `LESSON` examples of one kind."""
-    return _pick({_spread_on_a_network: 0.76, _traced: 0.13, _reposts: 0.11}, rng)(rng)  # type: ignore[no-any-return]
+    return _pick({_spread_on_a_network: 0.8, _traced: 0.11, _reposts: 0.09}, rng)(rng)  # type: ignore[no-any-return]
 
 
 def cascade_examples(
@@ -63,7 +63,9 @@ def _pick(chances: dict[Any, float], rng: Generator) -> Any:
 
 
 def _size(rng: Generator) -> int:
-    low, high = _pick({(5, 40): 0.22, (40, 330): 0.75, (330, 1000): 0.025, (1000, 4000): 0.005}, rng)
+    low, high = _pick(
+        {(5, 40): 0.22, (40, 330): 0.75, (330, 1000): 0.025, (1000, 4000): 0.005}, rng
+    )
     return int(log_uniform(rng, low, high))
 
 
@@ -105,7 +107,11 @@ def _spread_on_a_network(rng: Generator) -> Iterator[Example]:
     network = networks.build(_pick(_SHAPES, rng), nodes, rng, directed=rng.random() < 0.13)
     known = _with_links_missing(network, rng) if rng.random() < 0.12 else network
     for _ in range(LESSON):
-        size = max(5, int(nodes * min(1, rng.uniform(0.2, 1.3)))) if small else min(_size(rng), nodes // 2)
+        size = (
+            max(5, int(nodes * min(1, rng.uniform(0.2, 1.3))))
+            if small
+            else min(_size(rng), nodes // 2)
+        )
         try:
             epidemic, (rows, stamps) = Simulator(network, _scenario(size, rng), 60).draw(rng)
         except InputError:
@@ -119,7 +125,9 @@ def _spread_on_a_network(rng: Generator) -> Iterator[Example]:
 
 def _with_links_missing(network: LoadedNetwork, rng: Generator) -> LoadedNetwork:
     tails, heads = network.forward.edges()
-    kept = (rng.random(len(tails)) > log_uniform(rng, 0.03, 0.5)) & (network.directed | (tails < heads))
+    kept = (rng.random(len(tails)) > log_uniform(rng, 0.03, 0.5)) & (
+        network.directed | (tails < heads)
+    )
     return LoadedNetwork(network.ids, tails[kept], heads[kept], directed=network.directed)
 
 
@@ -149,7 +157,8 @@ def _traced(rng: Generator) -> Iterator[Example]:
             directed=rng.random() < 0.1,
         )
         scenario = Scenario(
-            timed=1.0 if rng.random() < 0.4 else rng.uniform(0.2, 1), source_time=_pick(_SOURCE_TIMES, rng)
+            timed=1.0 if rng.random() < 0.4 else rng.uniform(0.2, 1),
+            source_time=_pick(_SOURCE_TIMES, rng),
         )
         hidden = np.isnan(observe(infected, scenario, rng).stamps)
         yield example(network, np.arange(size), np.where(hidden, np.nan, recorded))

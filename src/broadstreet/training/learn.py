@@ -13,7 +13,7 @@ from broadstreet.training.rows import Rows
 HIDDEN = (128, 64)
 _BATCH = 96  # outbreaks
 _RATE = 3e-3
-_DECAY = 0.1
+_DECAY = 0.3
 _JITTER = 0.08  # noise on the scaled features, so that no one of them is leaned on too finely
 
 
@@ -42,9 +42,13 @@ def learn(examples: list[Rows], epochs: int, rng: Generator) -> Scorer:
             values = np.concatenate([inputs[at] for at in batch])
             values += noise[(start := rng.integers(len(noise) - len(values))) : start + len(values)]
             sizes = np.array([len(inputs[at]) for at in batch])
-            _, slopes = gradients(scorer.layers, values, np.concatenate([offsets[at] for at in batch]), sizes)
+            _, slopes = gradients(
+                scorer.layers, values, np.concatenate([offsets[at] for at in batch]), sizes
+            )
             rate = _RATE * min(step / 100, 1 - step / (len(batches) + 1))
-            for layer, slope, mean, square in zip(scorer.layers, slopes, means, squares, strict=True):
+            for layer, slope, mean, square in zip(
+                scorer.layers, slopes, means, squares, strict=True
+            ):
                 mean += 0.1 * (slope - mean)
                 square += 0.01 * (slope**2 - square)
                 layer -= rate * mean / (np.sqrt(square / (1 - 0.99**step)) + 1e-7)

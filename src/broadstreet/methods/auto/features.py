@@ -24,7 +24,12 @@ def features(fits: list[Fit]) -> Floats:
     """Node × feature. The first is the log of the likelihood's probability."""
     data = fits[0].data
     four = [*fits, fits[0]][:4]  # The clean fit stands in for a missing slotted one.
-    own = [*_of_likelihood(fits, four), *_of_contacts(data.outbreak), *_of_stamps(data), *_of_distances(data)]
+    own = [
+        *_of_likelihood(fits, four),
+        *_of_contacts(data.outbreak),
+        *_of_stamps(data),
+        *_of_distances(data),
+    ]
     shared = [*_of_outbreak(data), *_of_models(four), len(fits) == 4]
     table = np.empty((data.outbreak.size, len(own) + len(shared)), np.float32)
     table[:, : len(own)], table[:, len(own) :] = np.transpose(own), shared
@@ -72,10 +77,14 @@ def _of_likelihood(fits: list[Fit], four: list[Fit]) -> Columns:
         _log(best.in_cluster),
         _log(hedged.overall),
         _log(hedged.in_cluster),
+        _log_rank(-best.overall.round(5)),
+        np.sqrt(fits[0].first_if_flat.overall),
     ]
     for fit in four:
-        chance = fit.first.overall
+        chance, flat = fit.first_if_recent.overall, fit.first_if_flat.overall
         columns += [
+            _log(flat),
+            _signed_log(fit.start_times / fit.mean_delay),
             _log(chance),
             np.sqrt(chance),
             _log(_around(outbreak.contacts, chance, 0.0)[0]),
@@ -151,7 +160,9 @@ def _of_distances(data: Data) -> Columns:
     by_time = np.argsort(values, kind="stable")[: count if count > 1 else outbreak.size]
     spread = np.unique(np.linspace(0, len(by_time) - 1, _LANDMARKS).round().astype(np.int64))
     marks = np.concatenate([[outbreak.forward.degrees.argmax()], by_time[:_EARLY], by_time[spread]])
-    hops = np.array([breadth_first(outbreak.backward, marks[at : at + 1])[1] for at in range(len(marks))])
+    hops = np.array(
+        [breadth_first(outbreak.backward, marks[at : at + 1])[1] for at in range(len(marks))]
+    )
     reached = hops >= 0
     hops = np.where(reached, hops, hops.max() + 1).astype(np.float64)
     early, others = hops[1 : -len(spread)].mean(axis=0), hops[-len(spread) :]
@@ -218,4 +229,6 @@ def _of_models(four: list[Fit]) -> list[float]:
             np.log(fit.drift + 0.01),
             np.log(fit.mean_delay + 1e-4),
         ]
-    return [*found, np.log(four[1].error / four[1].mean_delay + 0.01)]
+    ages, hazard = four[0].laws.ages, four[0].hazard
+    exposure = np.interp([0.1, 1, 10], ages[1:], np.cumsum(hazard * np.diff(ages)))
+    return [*found, *np.log(exposure + 1e-6), np.log(four[1].error / four[1].mean_delay + 0.01)]

@@ -1,4 +1,4 @@
-"""The likelihood of the outbreak, averaged over four models by their evidence.
+"""The likelihood of the outbreak, averaged over a few models by their evidence.
 
 docs/methods.md states the assumptions.
 """
@@ -11,7 +11,7 @@ from broadstreet.core.estimate import Estimate, Settings
 from broadstreet.core.outbreak import Outbreak
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.first import First
-from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, TRACED, Fit
+from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, TRACED, Fit, Model
 from broadstreet.methods.bayes.summary import summarise
 
 _WORTH_A_NOTICE = 4_000_000  # edges
@@ -19,15 +19,15 @@ _WORTH_A_NOTICE = 4_000_000  # edges
 
 def bayes(outbreak: Outbreak, settings: Settings) -> Estimate:
     """Each case's posterior probability of being the first."""
-    fits = fit_models(Data.of(outbreak, settings))
+    models = (CLEAN,) if settings.time_error == 0 else (CLEAN, NOISY)
+    fits = fit_models(Data.of(outbreak, settings), models)
     return summarise(fits, averaged(fits), settings)
 
 
-def fit_models(data: Data) -> list[Fit]:
-    """The clean, noisy and traced fits, and a slotted one if the stamps look like counted steps."""
-    models = [CLEAN, NOISY, TRACED]
+def fit_models(data: Data, models: tuple[Model, ...] = (CLEAN, NOISY, TRACED)) -> list[Fit]:
+    """A fit of each model, and a slotted one if the stamps look like counted steps."""
     if data.stamps.slot_count and not (data.time_error or data.mean_delay or data.delay_sd):
-        models.append(SLOTTED)
+        models += (SLOTTED,)
     if (edges := len(data.links.other)) > _WORTH_A_NOTICE:
         gigabytes = edges * data.cells * 8 * 2 / 1e9
         progress.notice(

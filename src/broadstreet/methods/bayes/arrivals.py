@@ -24,16 +24,24 @@ class Arrivals:
         self._gain = np.full(len(self._starts), 2 * FURTHER)
         earliest = np.fmin.reduceat(stamps.values, self._starts)
 
-        # A start long before the stamps is unlikely. A cluster with none starts when others do.
-        self._timing = np.tile(start_prior(timeline.edges), (len(earliest), 1))
+        # Before the stamps the weight fades as 1 / (1 - t)², or spare sources would gather in the
+        # distant past; `to_flat` undoes that. A cluster with no stamps starts when others do.
+        edges = timeline.edges
+        fading = np.diff(np.where(edges < 0, 1 / (1 - np.minimum(edges, 0)), 1 + edges))
+        self._timing = np.tile(fading, (len(earliest), 1))
+        self.to_flat = np.where(np.isnan(earliest)[:, None], 1.0, timeline.widths / fading)
         if len(stamps.known) and np.isnan(earliest).any():
             blur = max(stamps.step, 1e-3) * np.array([[-0.4], [0.0], [0.4]])
             below = np.searchsorted(stamps.known, timeline.edges + blur).mean(axis=0)
             self._timing[np.isnan(earliest)] *= 1e-6
             self._timing[np.isnan(earliest)] += np.diff(below) / len(stamps.known)
 
-        late = timeline.edges[:-1] - np.nan_to_num(earliest, nan=np.inf)[:, None] - 0.499 * stamps.step
-        self.could_be_first = np.exp(-np.maximum(late / error - 1, 0)) if error else (late <= 0) * 1.0
+        late = (
+            timeline.edges[:-1] - np.nan_to_num(earliest, nan=np.inf)[:, None] - 0.499 * stamps.step
+        )
+        self.could_be_first = (
+            np.exp(-np.maximum(late / error - 1, 0)) if error else (late <= 0) * 1.0
+        )
 
     def weights(self) -> Floats:
         rate: Floats = (self._gain[:, None] * self.could_be_first + FURTHER) / self._size
@@ -53,10 +61,7 @@ class Arrivals:
         return float((sources * np.log1p(self._gain / FURTHER)).sum())
 
     def _sources(self, unprompted: Floats) -> Floats:
-        sources: Floats = (np.add.reduceat(unprompted, self._starts) * self.could_be_first).sum(axis=1)
+        sources: Floats = (np.add.reduceat(unprompted, self._starts) * self.could_be_first).sum(
+            axis=1
+        )
         return sources
-
-
-def start_prior(edges: Floats) -> Floats:
-    """Each cell's weight for an introduction: flat among the stamps, and `1 / (1 - t)²` before."""
-    return np.diff(np.where(edges < 0, 1 / (1 - np.minimum(edges, 0)), 1 + edges))

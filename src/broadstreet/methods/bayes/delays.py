@@ -34,7 +34,9 @@ class Laws:
         exposure = -np.log(np.maximum(survival, 1e-300))
         widths = np.diff(ages)
         # No delay is ever quite impossible, nor quite certain to have ended.
-        floor = 1e-4 * np.minimum(exposure[:, -1:], 1) / np.maximum(ages[1:], _median(ages, survival))
+        floor = (
+            1e-4 * np.minimum(exposure[:, -1:], 1) / np.maximum(ages[1:], _median(ages, survival))
+        )
         steps = np.where(exposure[:, 1:] > 12, 2.0, np.diff(exposure))
         hazards = np.maximum(steps / widths, floor)
         by_band = np.ascontiguousarray(hazards.T, np.float32)
@@ -42,7 +44,9 @@ class Laws:
 
     def fitted(self, infections: Floats, exposure: Floats) -> Floats:
         """The hazard that the laws give when weighted by how well each fits these expectations."""
-        return _weighted_hazard(self.hazards, self.log_hazards, self.log_prior, infections, exposure)
+        return _weighted_hazard(
+            self.hazards, self.log_hazards, self.log_prior, infections, exposure
+        )
 
 
 def flowing_laws(mean: float | None, deviation: float | None) -> Laws:

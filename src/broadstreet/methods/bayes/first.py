@@ -17,7 +17,9 @@ class First(NamedTuple):
     in_cluster: Floats
 
 
-def first_case(outbreak: Outbreak, states: Floats, unprompted: Floats, via_connector: Floats) -> First:
+def first_case(
+    outbreak: Outbreak, states: Floats, unprompted: Floats, via_connector: Floats
+) -> First:
     """`states` and `unprompted` are node × cell; `via_connector` is the chance that one infected it."""
     starts, cluster = outbreak.cluster_start[:-1], outbreak.cluster
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from broadstreet.core.arrays import Bools, Floats, Ints
-from broadstreet.core.jit import kernel
+from broadstreet.core.arrays import Floats
 from broadstreet.methods.bayes import delays, recording
 from broadstreet.methods.bayes.arrivals import Arrivals
 from broadstreet.methods.bayes.data import Data
@@ -20,7 +19,6 @@ from broadstreet.methods.bayes.propagation import (
 from broadstreet.methods.bayes.tables import Ages, Tally
 from broadstreet.methods.bayes.timeline import flowing_timeline, slotted_timeline
 
-UNREPORTED = 0.3  # the chance that an infected connector goes unlisted
 STRAY_STAMPS = 0.01  # the share of noisy stamps that say nothing of the true time
 _MEMORY = 0.3
 _SETTLED = 0.02
@@ -66,9 +64,9 @@ class Fit:
             self.laws = delays.flowing_laws(mean, data.delay_sd)
         self._ages = Ages(self.timeline, self.laws.ages)
         self._arrivals = Arrivals(data, self.timeline, self.error)
-        self._density = recording.stamp_densities(*self._recording())
+        self._records = recording.record_chances(*self._recording(), outbreak.is_case)
 
-        self.source_weights = np.where(outbreak.is_case, 1.0, UNREPORTED)
+        self.source_weights = np.where(outbreak.is_case, 1.0, recording.UNREPORTED)
         self.source_weights[outbreak.infector >= 0] = 1e-6
         self._vigour = np.ones(outbreak.size)
         if model.traced:
@@ -96,7 +94,7 @@ class Fit:
                 break
             self._learn()
         self.infector_chances = self.read_infectors()
-        self.first = self.read_first()
+        self._read_first(in_time)
         self.evidence = self._bethe + (self._offspring_evidence() if self.model.traced else 0.0)
         return self
 
@@ -104,24 +102,25 @@ class Fit:
         """One round."""
         outbreak, links, states = self.data.outbreak, self.data.links, len(self.timeline.edges)
         self._tables = self._ages.tables(self.hazard, escapes_count=not self.model.traced)
-        fit, unprompted, first, last, log_scale = _weigh_nodes(
-            self._density,
-            self._tables.escape,
-            outbreak.outside,
-            outbreak.is_case,
-            self._arrivals.weights(),
-            outbreak.cluster,
-            self.source_weights,
-        )
+        unprompted = np.ones(
+            (outbreak.size, states)
+        )  # The last state, never infected, needs no cause.
+        arrivals = self._arrivals.weights()[outbreak.cluster]
+        np.multiply(arrivals, self.source_weights[:, None], out=unprompted[:, :-1])
         precedence = self.mean_times + 1e-9 * links.place / outbreak.size
-        self._nodes = Nodes(fit, unprompted, first, last, self._vigour, precedence)
+        fit, first, last = self._records
+        self._nodes = Nodes(
+            fit, unprompted, first, last, outbreak.outside, self._vigour, precedence
+        )
         self._tally = Tally.blank(states)
         stride = 1 + len(links.other) // (2 * _MOST_TALLIED) if tallied else 0
         memory = _MEMORY if self.rounds else 0.0
-        bethe = propagate(links, self._nodes, self._tables, self._messages, self._tally, stride, memory)
+        bethe = propagate(
+            links, self._nodes, self._tables, self._messages, self._tally, stride, memory
+        )
         self.rounds += 1
         self.states, self.unprompted = beliefs(self._nodes, self._messages)
-        self._bethe = bethe + log_scale - self._arrivals.log_weight(self.unprompted)
+        self._bethe = bethe - self._arrivals.log_weight(self.unprompted)
 
     def release(self) -> None:
         """Free the messages, by far the largest part. No further round can be run."""
@@ -131,13 +130,24 @@ class Fit:
         """For each edge of `Links`, the chance that the other end is the infector."""
         return infector_chances(self.data.links, self._nodes, self._messages)
 
-    def read_first(self) -> First:
+    def _read_first(self, in_time: Floats) -> None:
+        """Who was first, if a start long before the stamps is unlikely and if it is not."""
         outbreak = self.data.outbreak
         rows, others = outbreak.contacts.edges()
-        by_connector = self.read_infectors() * ~outbreak.is_case[others]
-        in_time = self._arrivals.could_be_first[outbreak.cluster] + 1e-4
+        by_connector = self.infector_chances * ~outbreak.is_case[others]
         via_connector = np.bincount(rows, by_connector, outbreak.size)
-        return first_case(outbreak, self.states, self.unprompted * in_time, via_connector)
+        starts = self.unprompted * in_time
+        self.first_if_recent = first_case(outbreak, self.states, starts, via_connector)
+        starts *= self._arrivals.to_flat[outbreak.cluster]
+        self.first_if_flat = first_case(outbreak, self.states, starts, via_connector)
+        self.start_times = (starts * self.timeline.middles).sum(axis=1) / (
+            starts.sum(axis=1) + 1e-300
+        )
+
+    @property
+    def first(self) -> First:
+        """Noisy stamps bound the delays so loosely that a flat prior would favour ancient starts."""
+        return self.first_if_recent if self.model.noisy else self.first_if_flat
 
     @property
     def infectees(self) -> Floats:
@@ -165,8 +175,8 @@ class Fit:
         self.mean_times = np.einsum("vk,k->v", self.states, self.timeline.middles)
         self.mean_times /= np.einsum("vk->v", self.states) + 1e-300
         if self.model.noisy and self.data.time_error is None:
-            self.error = recording.refit_error(*self._recording(), self._density, self.states)
-            self._density = recording.stamp_densities(*self._recording())
+            self.error = recording.refit_error(*self._recording(), self._records[0], self.states)
+            self._records = recording.record_chances(*self._recording(), outbreak.is_case)
 
     def _recording(self) -> tuple[Floats, Floats, float, float, float]:
         stamps = self.data.stamps
@@ -193,35 +203,3 @@ class Fit:
         a, b = np.array([[0.1, 0.1, 0.3, 0.3, 1, 3], [3, 0.3, 10, 1, 1, 0.3]])[..., None]
         counts = (betaln(a + infected, b + spared) - betaln(a, b)) * self.states.sum(axis=1)
         return float(counts.sum(axis=1).max() - (infected * np.log(self._vigour)).sum())
-
-
-@kernel
-def _weigh_nodes(
-    density: Floats,
-    escape: Floats,
-    outside: Ints,
-    is_case: Bools,
-    arrivals: Floats,
-    cluster: Ints,
-    source_weights: Floats,
-) -> tuple[Floats, Floats, Ints, Ints, float]:
-    """The first four fields of `Nodes`, and the logarithm of the scale taken out of them."""
-    size, cells = density.shape
-    fit, unprompted = np.ones((size, cells + 1)), np.ones((size, cells + 1))
-    first, last = np.zeros(size, np.int64), np.full(size, cells)
-    spared = np.exp(-escape)
-    log_scale = 0.0
-    for node in range(size):
-        while not density[node, first[node]]:
-            first[node] += 1
-        while not density[node, last[node] - 1]:
-            last[node] -= 1
-        least = escape[last[node] - 1] if is_case[node] else 0.0
-        log_scale -= outside[node] * least
-        listing, lifted = 1.0 if is_case[node] else UNREPORTED, np.exp(min(least, 600))
-        for cell in range(first[node], last[node]):
-            escapes = max(min(spared[cell] * lifted, 1.0) ** outside[node], 1e-120)
-            fit[node, cell] = density[node, cell] * listing * escapes
-            unprompted[node, cell] = arrivals[cluster[node], cell] * source_weights[node]
-        last[node] += not is_case[node]
-    return fit, unprompted, first, last, log_scale

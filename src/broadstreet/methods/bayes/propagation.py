@@ -16,16 +16,18 @@ from broadstreet.methods.bayes.tables import Tables, Tally
 
 _LEAST_MESSAGE = 1e-18
 _NEGLIGIBLE = 1e-14
+_FEW = 10
 _index = np.uint64  # Unsigned loops need no check for negative indices, and so run on vector units.
 
 
 class Nodes(NamedTuple):
     """What is known of each node by itself, for each state."""
 
-    fit: Floats  # to its stamp and to its contacts outside the outbreak
+    fit: Floats  # to its stamp
     unprompted: Floats  # the weight of having no infector
     first: Ints  # states outside first:last are impossible
     last: Ints
+    outside: Ints  # contacts that it spared
     vigour: Floats  # scales its chance to infect
     precedence: Floats  # within one cell, only the lower may infect the higher: no cycle can form
 
@@ -35,7 +37,7 @@ class Messages(NamedTuple):
 
     apart: Floats  # edge × state
     ratio: Floats
-    product: Floats  # node × state: `fit` times all `apart`, to scale
+    product: Floats  # node × state: `fit`, the escapes and all `apart` multiplied, to scale
     largest: Floats  # the largest of `unprompted` and all `ratio`...
     rest: Floats  # ...and the sum of the others, so that one can be taken out without cancelling
 
@@ -55,21 +57,28 @@ class Messages(NamedTuple):
 
 @vector_kernel
 def propagate(
-    links: Links, nodes: Nodes, tables: Tables, messages: Messages, tally: Tally, stride: int, memory: float
+    links: Links,
+    nodes: Nodes,
+    tables: Tables,
+    messages: Messages,
+    tally: Tally,
+    stride: int,
+    memory: float,
 ) -> float:
     """One round. Tallies every `stride`-th contact (0: none). Returns the Bethe log evidence.
 
     A message along a cycle keeps the share `memory` of its last value.
     """
     start, others, backs, kinds, order, place, _, pendant = links
-    fit, unprompted, first, last, vigour, precedence = nodes
-    infects, infected_by, within, idle, _ = tables
+    fit, unprompted, first, last, outside, vigour, precedence = nodes
+    infects, infected_by, within, idle, escape = tables
     apart, ratio, product, largest, rest = messages
     tally_infects, tally_infected_by, tally_within, tally_idle = tally
     states = fit.shape[1]
     free, caused = np.zeros(states), np.zeros(states)  # infected by the receiver, or otherwise
     new_apart, new_joined = np.zeros(states), np.zeros(states)
     their_free, their_caused = np.zeros(states), np.zeros(states)
+    logs, spared = np.zeros(states), np.exp(-np.minimum(escape, 600.0))
 
     evidence, turn = 0.0, 0
     for step in range(2 * len(order)):
@@ -77,22 +86,38 @@ def propagate(
         node = order[step - len(order) if outward else len(order) - 1 - step]
         low, high = _index(first[node]), _index(last[node])
 
-        # Gather the messages that it has been sent.
+        # Gather the messages that it has been sent. A hub's product would leave the range of a
+        # float, so it moves to logarithms a few factors at a time.
+        hub = start[node + 1] - start[node] > _FEW or outside[node] > _FEW
+        log_scale = -outside[node] * escape[high - _index(1)]
         for i in range(low, high):
             product[node, i], largest[node, i], rest[node, i] = fit[node, i], unprompted[node, i], 0
-        log_scale = 0.0
+            logs[i] = -outside[node] * escape[i]
+        if not hub:
+            for _ in range(outside[node]):
+                for i in range(low, high):
+                    product[node, i] *= max(spared[i] / spared[high - _index(1)], 1e-9)
         for edge in range(start[node], start[node + 1]):
             for i in range(low, high):
                 product[node, i] *= apart[edge, i]
                 rest[node, i] += min(largest[node, i], ratio[edge, i])
                 largest[node, i] = max(largest[node, i], ratio[edge, i])
-            if (edge - start[node]) % 6 == 5 or edge + 1 == start[node + 1]:
-                scale = 1e-300
+            if hub and (edge - start[node]) % _FEW == _FEW - 1:
                 for i in range(low, high):
-                    scale += product[node, i]
-                log_scale += np.log(scale)
-                for i in range(low, high):
-                    product[node, i] = max(product[node, i] / scale, 1e-150)
+                    logs[i], product[node, i] = logs[i] + np.log(product[node, i] + 1e-300), 1.0
+        if hub:
+            log_scale = -np.inf
+            for i in range(low, high):
+                logs[i] += np.log(product[node, i] + 1e-300)
+                log_scale = max(log_scale, logs[i])
+            for i in range(low, high):
+                product[node, i] = np.exp(max(logs[i] - log_scale, -300.0))
+        scale = 1e-300
+        for i in range(low, high):
+            scale += product[node, i]
+        log_scale += np.log(scale)
+        for i in range(low, high):
+            product[node, i] = max(product[node, i] / scale, 1e-150)
         total = 1e-300
         for i in range(low, high):
             total += product[node, i] * (largest[node, i] + rest[node, i])
@@ -115,7 +140,11 @@ def propagate(
             free_sum, caused_sum = free_sum * _NEGLIGIBLE, caused_sum * _NEGLIGIBLE
             while hi - lo > 1 and free[lo] < free_sum and caused[lo] < caused_sum:
                 lo += _index(1)
-            while hi - lo > 1 and free[hi - _index(1)] < free_sum and caused[hi - _index(1)] < caused_sum:
+            while (
+                hi - lo > 1
+                and free[hi - _index(1)] < free_sum
+                and caused[hi - _index(1)] < caused_sum
+            ):
                 hi -= _index(1)
 
             on_cycle = not (pendant[node] or pendant[other])
@@ -130,7 +159,9 @@ def propagate(
                     new_apart[j] = new_joined[j] = 0.0
                 for i in range(lo, hi):
                     for j in range(their_low, their_high):
-                        new_apart[j] += caused[i] * idle[mirror, i, j] + takes * free[i] * infected_by[i, j]
+                        new_apart[j] += (
+                            caused[i] * idle[mirror, i, j] + takes * free[i] * infected_by[i, j]
+                        )
                         new_joined[j] += gives * caused[i] * infects[i, j]
             else:
                 for j in range(their_low, their_high):
@@ -154,24 +185,33 @@ def propagate(
                 both = 1e-300
                 for j in range(their_low, their_high):
                     their_free[j] = product[other, j] / apart[back, j]
-                    their_caused[j] = their_free[j] * (largest[other, j] - ratio[back, j] + rest[other, j])
+                    their_caused[j] = their_free[j] * (
+                        largest[other, j] - ratio[back, j] + rest[other, j]
+                    )
                     both += their_caused[j] * new_apart[j] + their_free[j] * new_joined[j]
                 for j in range(their_low, their_high):
                     share = their_caused[j] * new_apart[j] + their_free[j] * new_joined[j]
                     if share < 1e-5 * both:
                         continue
-                    as_free, as_caused = stride * their_free[j] / both, stride * their_caused[j] / both
+                    as_free, as_caused = (
+                        stride * their_free[j] / both,
+                        stride * their_caused[j] / both,
+                    )
                     for i in range(lo, hi):
                         tally_infects[j, i] += gives * as_free * caused[i]
                         tally_infected_by[j, i] += takes * as_caused * free[i]
                         tally_idle[kind, j, i] += as_caused * caused[i]
                     if lo <= j < hi:
-                        tally_within[j] += gives_within * as_free * caused[j] + takes_within * as_caused * free[j]
+                        tally_within[j] += (
+                            gives_within * as_free * caused[j] + takes_within * as_caused * free[j]
+                        )
 
             kept = memory if on_cycle else 0.0
             for j in range(their_low, their_high):
                 joined = (1 - kept) * new_joined[j] / norm + kept * apart[back, j] * ratio[back, j]
-                alone = max((1 - kept) * new_apart[j] / norm + kept * apart[back, j], _LEAST_MESSAGE)
+                alone = max(
+                    (1 - kept) * new_apart[j] / norm + kept * apart[back, j], _LEAST_MESSAGE
+                )
                 apart[back, j], ratio[back, j] = alone, joined / alone
     return evidence
 

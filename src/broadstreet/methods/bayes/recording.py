@@ -1,24 +1,31 @@
-"""How a stamp relates to the true time of infection."""
+"""How what is on record relates to the true time of infection."""
 
 import math
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats
+from broadstreet.core.arrays import Bools, Floats, Ints
 from broadstreet.core.jit import kernel
+
+UNREPORTED = 0.3  # the chance that an infected connector goes unlisted
 
 
 @kernel
-def stamp_densities(stamps: Floats, edges: Floats, step: float, error: float, stray: float) -> Floats:
-    """Node × cell: the density of each stamp if the true time lies in the cell. 1 without a stamp.
+def record_chances(
+    stamps: Floats, edges: Floats, step: float, error: float, stray: float, is_case: Bools
+) -> tuple[Floats, Ints, Ints]:
+    """Node × state: the density of what is on record. Also each node's range of possible states.
 
     A stamp is rounded to `step` and has a logistic error of standard deviation `error`; with the
     chance `stray` it says nothing at all.
     """
     cells = len(edges) - 1
-    density = np.ones((len(stamps), cells))
+    density = np.ones((len(stamps), cells + 1))
+    first, last = np.zeros(len(stamps), np.int64), np.full(len(stamps), cells)
     scale = math.sqrt(3 * error**2 + step**2 / 4) / math.pi
     for node, stamp in enumerate(stamps):
+        if not is_case[node]:
+            density[node, :cells], last[node] = UNREPORTED, cells + 1
         if np.isnan(stamp):
             continue
         below = 0.0
@@ -33,13 +40,25 @@ def stamp_densities(stamps: Floats, edges: Floats, step: float, error: float, st
             if edge == cells:
                 below = max(below, 1e-9)  # A stamp past the end still fits the last cell best.
             if edge:
-                density[node, edge - 1] = (below - earlier) / (edges[edge] - edges[edge - 1]) + stray
-    return density
+                density[node, edge - 1] = (below - earlier) / (
+                    edges[edge] - edges[edge - 1]
+                ) + stray
+        while not density[node, first[node]]:
+            first[node] += 1
+        while not density[node, last[node] - 1]:
+            last[node] -= 1
+    return density, first, last
 
 
 @kernel
 def refit_error(
-    stamps: Floats, edges: Floats, step: float, error: float, stray: float, density: Floats, states: Floats
+    stamps: Floats,
+    edges: Floats,
+    step: float,
+    error: float,
+    stray: float,
+    density: Floats,
+    states: Floats,
 ) -> float:
     """The root mean square of the stamps' errors, leaving out the strays and what rounding explains."""
     weight, squares = 3.0, 3 * error**2

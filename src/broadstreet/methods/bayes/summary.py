@@ -50,7 +50,9 @@ def summarise(fits: list[Fit], first: First, settings: Settings) -> Estimate:
         time_low=low,
         time_high=high,
         parent=parent,
-        parent_probability=np.where(outbreak.infector >= 0, np.where(parent >= 0, 1, np.nan), chance),
+        parent_probability=np.where(
+            outbreak.infector >= 0, np.where(parent >= 0, 1, np.nan), chance
+        ),
         dating_gain=_evened(outbreak, _dating_gain(fit, overall)),
         mean_delay=delay if len(outbreak.contacts.nodes) or settings.mean_delay else None,
         caveats=tuple(caveats),
@@ -77,8 +79,8 @@ def _with_priors(outbreak: Outbreak, first: First) -> First:
 
 def _lean_toward(fit: Fit, in_cluster: Floats) -> None:
     outbreak = fit.data.outbreak
-    if np.abs(in_cluster - fit.first.in_cluster).max() > 0.02:
-        ratio = np.clip((in_cluster + 1e-9) / (fit.first.in_cluster + 1e-9), 1e-4, 1e4)
+    if np.abs(in_cluster - fit.first_if_recent.in_cluster).max() > 0.02:
+        ratio = np.clip((in_cluster + 1e-9) / (fit.first_if_recent.in_cluster + 1e-9), 1e-4, 1e4)
         fit.source_weights = fit.source_weights * np.where(outbreak.may_be_first, ratio, 1.0)
         for _ in range(2):
             fit.advance()
@@ -111,7 +113,9 @@ def _dating_gain(fit: Fit, probability: Floats) -> Floats:
     rows = np.flatnonzero(outbreak.may_be_first & ~outbreak.timed & (probability > 1e-6))
     gain = np.where(outbreak.is_case & ~outbreak.timed, 0.0, np.nan)
     if_source = fit.unprompted[rows] + 1e-30
-    if_not = np.maximum(fit.states[rows] - fit.unprompted[rows], 0) + 1e-9 * fit.states[rows] + 1e-30
+    if_not = (
+        np.maximum(fit.states[rows] - fit.unprompted[rows], 0) + 1e-9 * fit.states[rows] + 1e-30
+    )
     # A case alone in its cluster is the source only if it is also the earliest.
     alone = outbreak.contacts.degrees[rows] == 0
     if_source[alone] *= np.where(fit.timeline.edges[:-1] <= 0, 1.0, 1e-9)

@@ -41,7 +41,9 @@ class Ages:
         edges, middles, widths = timeline.edges, timeline.middles, timeline.widths
         spread = 0.0 if timeline.slotted else 0.5 / np.sqrt(3)  # two-point Gauss quadrature
         starts = middles + np.array([[-spread], [spread]]) * widths
-        self._to_edges = np.maximum(np.append(edges, max(timeline.end, edges[-1])) - starts[..., None], 0)
+        self._to_edges = np.maximum(
+            np.append(edges, max(timeline.end, edges[-1])) - starts[..., None], 0
+        )
         self._to_edges_band = self._band(self._to_edges)
         self._to_end = np.maximum(timeline.end - middles, 0)
         self._to_end_band = self._band(self._to_end)
@@ -63,7 +65,9 @@ class Ages:
         exposure = offset[band] + hazard[band] * self._to_edges
         infects, within, idle = _chances(np.exp(-np.minimum(exposure, 60)), escapes_count)
         escape = offset[self._to_end_band] + hazard[self._to_end_band] * self._to_end
-        return Tables(infects, infects.T.copy(), within, idle, escape * escapes_count)
+        return Tables(
+            infects, infects.T.copy(), within, idle, np.append(escape * escapes_count, 0.0)
+        )
 
     def expectations(
         self, tables: Tables, tally: Tally, outside: Floats, *, escapes_count: bool

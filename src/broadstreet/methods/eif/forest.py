@@ -40,7 +40,9 @@ class Forest:
     rivals: Bools  # roots that cost the same as their cluster's best
 
 
-def grow_forest(outbreak: Outbreak, times: Floats, solver: SolverMaker, *, all_costs: bool) -> Forest:
+def grow_forest(
+    outbreak: Outbreak, times: Floats, solver: SolverMaker, *, all_costs: bool
+) -> Forest:
     """Try the roots of each cluster. Without `all_costs`, only the lowest cost is sure to be found."""
     size = outbreak.size
     dropped, unreached, cost, depth = np.zeros((4, size))
@@ -115,7 +117,12 @@ def _complete(cluster: Outbreak, stamps: Floats, root: int, parent: Ints, times:
 
 @kernel
 def _grow_remaining(
-    forward: Adjacency, stamps: Floats, in_tree: Ints, spare_roots: Ints, parent: Ints, times: Floats
+    forward: Adjacency,
+    stamps: Floats,
+    in_tree: Ints,
+    spare_roots: Ints,
+    parent: Ints,
+    times: Floats,
 ) -> Floats:
     depth = np.full(len(times), np.inf)
     queue = np.empty(len(times), np.int64)

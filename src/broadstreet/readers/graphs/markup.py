@@ -25,7 +25,9 @@ def read_markup(origin: str, text: str) -> GraphDocument:
             tag = _tag(element)
             if event == "start":
                 if not path and tag not in ("graphml", "gexf"):
-                    raise InputError(f"{origin} is XML, but neither GraphML nor GEXF. Export it as one of them, or as CSV.")
+                    raise InputError(
+                        f"{origin} is XML, but neither GraphML nor GEXF. Export it as one of them, or as CSV."
+                    )
                 path.append(element)
                 limits.check_nesting(origin, len(path))
                 if tag == "graph" and len(path) == 2:
@@ -41,12 +43,18 @@ def read_markup(origin: str, text: str) -> GraphDocument:
                 graph.add_node(element.get("id"), defaults | _attributes(element, titles))
                 element.clear()
             elif tag == "edge":
-                graph.add_edge(element.get("source"), element.get("target"), _direction(element, "directed", "type"))
+                graph.add_edge(
+                    element.get("source"),
+                    element.get("target"),
+                    _direction(element, "directed", "type"),
+                )
                 element.clear()
             elif tag == "hyperedge":
                 raise InputError(f"{origin} has hyperedges. Export it with ordinary edges.")
     except DefusedXmlException as error:
-        raise InputError(f"{origin} declares XML entities, which are never expanded. Export it without a DOCTYPE.") from error
+        raise InputError(
+            f"{origin} declares XML entities, which are never expanded. Export it without a DOCTYPE."
+        ) from error
     except ParseError as error:
         raise InputError(f"{origin} is not well-formed XML: {error}. Export it again.") from error
     if graphs > 1:

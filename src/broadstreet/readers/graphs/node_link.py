@@ -23,17 +23,28 @@ def read_node_link(origin: str, document: Any) -> GraphDocument | None:
 
     nodes = [_fields(node) if isinstance(node, dict) else {"id": node} for node in body["nodes"]]
     ends = [_ends(link) for link in links]
-    key = next((key for key in ("id", "_id", "key", "name", "label") if all(key in node for node in nodes)), None)
+    key = next(
+        (
+            key
+            for key in ("id", "_id", "key", "name", "label")
+            if all(key in node for node in nodes)
+        ),
+        None,
+    )
     names = [str(node[key]) if key else str(at) for at, node in enumerate(nodes)]
     mentioned = {end for pair in ends for end in pair}
     positions = {str(at): name for at, name in enumerate(names)}
     by_position = not mentioned <= set(names) and mentioned <= set(positions)
     if len(set(names)) < len(names) and by_position:
-        raise InputError(f"{origin} has two nodes with the same {key}. Give each node an id of its own.")
+        raise InputError(
+            f"{origin} has two nodes with the same {key}. Give each node an id of its own."
+        )
     for name, node in zip(names, nodes, strict=True):
         graph.add_node(name, {title: value for title, value in node.items() if title != key})
     for tail, head in ends:
-        graph.add_edge(*((positions[str(tail)], positions[str(head)]) if by_position else (tail, head)))
+        graph.add_edge(
+            *((positions[str(tail)], positions[str(head)]) if by_position else (tail, head))
+        )
     return graph
 
 

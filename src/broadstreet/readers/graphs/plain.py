@@ -23,7 +23,9 @@ def read_gml(origin: str, text: str) -> GraphDocument:
 
     def broken(at: int) -> InputError:
         line = text.count("\n", 0, at) + 1
-        return InputError(f"{origin}, line {line}: the brackets of this GML do not match. Export it again.")
+        return InputError(
+            f"{origin}, line {line}: the brackets of this GML do not match. Export it again."
+        )
 
     for match in _GML_TOKEN.finditer(text):
         token = match[0]
@@ -75,9 +77,13 @@ def read_pajek(origin: str, text: str) -> GraphDocument:
         elif section in ("*arcs", "*edges", "*arcslist", "*edgeslist"):
             heads = cells[1:] if section.endswith("list") else [*cells, ""][1:2]
             for head in heads:
-                graph.add_edge(_node(graph, number, cells[0]), _node(graph, number, head), "arcs" in section)
+                graph.add_edge(
+                    _node(graph, number, cells[0]), _node(graph, number, head), "arcs" in section
+                )
         else:
-            raise InputError(f"{origin}, line {number}: {line[:40]!r} is in no Pajek section that holds vertices or links.")
+            raise InputError(
+                f"{origin}, line {number}: {line[:40]!r} is in no Pajek section that holds vertices or links."
+            )
     return graph
 
 
@@ -88,7 +94,9 @@ def read_matrix_market(origin: str, text: str) -> GraphDocument:
     lines = list(_lines(text, "%"))
     number, sizes = (lines[0][0], lines[0][1].split()) if lines else (1, [])
     if "coordinate" not in banner or len(sizes) != 3 or sizes[0] != sizes[1]:
-        raise InputError(f"{origin}, line {number}: a network must be a square matrix in Matrix Market's coordinate format.")
+        raise InputError(
+            f"{origin}, line {number}: a network must be a square matrix in Matrix Market's coordinate format."
+        )
     graph.number_nodes(_whole(origin, number, sizes[0]))
     if _whole(origin, number, sizes[2]) != len(lines) - 1:
         raise InputError(
@@ -119,7 +127,9 @@ def _lines(text: str, comment: str) -> Iterator[tuple[int, str]]:
 
 def _whole(origin: str, line: int, cell: str) -> int:
     if not re.fullmatch(r"[0-9]{1,18}", cell):
-        raise InputError(f"{origin}, line {line}: a whole number is expected, not {cell!r}. Correct the line.")
+        raise InputError(
+            f"{origin}, line {line}: a whole number is expected, not {cell!r}. Correct the line."
+        )
     return int(cell)
 
 

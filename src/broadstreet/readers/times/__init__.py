@@ -46,7 +46,11 @@ class Times:
 
 def time_texts(values: pl.Series) -> pl.Series:
     """Any column as text that loses nothing."""
-    if values.dtype in (pl.Object, pl.Time) or values.dtype.is_nested() or values.dtype == pl.Binary:
+    if (
+        values.dtype in (pl.Object, pl.Time)
+        or values.dtype.is_nested()
+        or values.dtype == pl.Binary
+    ):
         return pl.Series([time_text(value) for value in values.to_list()], dtype=pl.String)
     if isinstance(values.dtype, pl.Duration):
         values = values.dt.total_microseconds() / MICROSECONDS_A_DAY
@@ -90,7 +94,9 @@ def _plain_iso(texts: list[str], column: Column) -> tuple[dict[str, float], Time
     kind = "datetime" if (moments % MICROSECONDS_A_DAY).any() else "date"
     if kind == "datetime" and min(map(len, texts)) == len("2020-01-31"):
         return None
-    return dict(zip(texts, moments.astype(np.float64).tolist(), strict=True)), Times(np.empty(0), kind)
+    return dict(zip(texts, moments.astype(np.float64).tolist(), strict=True)), Times(
+        np.empty(0), kind
+    )
 
 
 def _read_distinct(texts: list[str], column: Column) -> tuple[dict[str, float], Times]:
@@ -104,10 +110,15 @@ def _read_distinct(texts: list[str], column: Column) -> tuple[dict[str, float], 
     problems = {text: problem for text in attempts if text not in cells}
 
     # A spreadsheet keeps a bare time of day on its day zero.
-    if cells and all(not cell.numbers or (cell.numbers == (1899, 12, 31) and cell.seconds) for cell in cells.values()):
+    if cells and all(
+        not cell.numbers or (cell.numbers == (1899, 12, 31) and cell.seconds)
+        for cell in cells.values()
+    ):
         return _times_of_day(cells, figures, problems, column)
     problems |= {
-        text: "is a time of day among dates. Add its date." for text, cell in cells.items() if not cell.numbers
+        text: "is a time of day among dates. Add its date."
+        for text, cell in cells.items()
+        if not cell.numbers
     }
     cells = {text: cell for text, cell in cells.items() if cell.numbers}
     counted = _figures_as_dates(figures, column, among_dates=bool(cells))
@@ -131,17 +142,32 @@ def _by_pattern(text: str, pattern: str) -> Spelled | None:
 def _of_moment(moment: datetime, zone: int | None = None) -> Spelled:
     seconds = 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
     offset = moment.utcoffset()
-    return Spelled((moment.year, moment.month, moment.day), "ymd", seconds, zone if offset is None else int(offset.total_seconds()))
+    return Spelled(
+        (moment.year, moment.month, moment.day),
+        "ymd",
+        seconds,
+        zone if offset is None else int(offset.total_seconds()),
+    )
 
 
-def _figures_as_dates(figures: dict[str, float], column: Column, *, among_dates: bool) -> dict[str, Spelled]:
+def _figures_as_dates(
+    figures: dict[str, float], column: Column, *, among_dates: bool
+) -> dict[str, Spelled]:
     """Excel's day numbers, Unix time and 20200131, where the column leaves little doubt."""
     form, values = column.reading.time_format, [value for value in figures.values() if value]
     if form == "number" or not values or (column.typed and not form):
         return {}
     calendar_name = bool(_CALENDAR_WORDS & set(names.words(column.name)))
-    compact = {text: cell for text in figures if re.fullmatch(r"(18|19|20)\d{6}(\d{6})?", text) and (cell := spelled(text))}
-    compact = {text: cell for text, cell in compact.items() if cell.numbers[1] <= 12 and cell.numbers[2] <= 31}
+    compact = {
+        text: cell
+        for text in figures
+        if re.fullmatch(r"(18|19|20)\d{6}(\d{6})?", text) and (cell := spelled(text))
+    }
+    compact = {
+        text: cell
+        for text, cell in compact.items()
+        if cell.numbers[1] <= 12 and cell.numbers[2] <= 31
+    }
     if not form and compact and (among_dates or len(compact) == len(values)):
         return compact
 
@@ -149,7 +175,9 @@ def _figures_as_dates(figures: dict[str, float], column: Column, *, among_dates:
         return next((unit for unit in (1.0, 1e3, 1e6, 1e9) if 5e8 <= value / unit < 4.2e9), None)
 
     serial = [10_000 <= value < 80_000 for value in values]
-    if form == "excel" or (not form and (any(serial) if among_dates else calendar_name and all(serial))):
+    if form == "excel" or (
+        not form and (any(serial) if among_dates else calendar_name and all(serial))
+    ):
         column.notes.append(f"Numbers in {column.name!r} were read as Excel's day numbers.")
         return {
             text: _of_moment(_EXCEL_ZERO + timedelta(seconds=round(value * 86_400)))
@@ -159,7 +187,9 @@ def _figures_as_dates(figures: dict[str, float], column: Column, *, among_dates:
     if form == "epoch" or (any if among_dates else all)(map(per_second, values)):
         column.notes.append(f"Numbers in {column.name!r} were read as Unix time.")
         return {
-            text: _of_moment(datetime(1970, 1, 1) + timedelta(seconds=value / (per_second(value) or 1)), 0)
+            text: _of_moment(
+                datetime(1970, 1, 1) + timedelta(seconds=value / (per_second(value) or 1)), 0
+            )
             for text, value in figures.items()
             if per_second(value) or value == 0 or (form and abs(value) < 5e8)
         }
@@ -170,8 +200,12 @@ def _times_of_day(
     cells: dict[str, Spelled], figures: dict[str, float], problems: dict[str, str], column: Column
 ) -> tuple[dict[str, float], Times]:
     if len({cell.zone for cell in cells.values()}) > 1:
-        raise column.error(min(cells), "is one of several times of day in different zones. Add their dates.")
-    problems |= dict.fromkeys(figures, "is a number among times of day. Write it as one, such as 6:05.")
+        raise column.error(
+            min(cells), "is one of several times of day in different zones. Add their dates."
+        )
+    problems |= dict.fromkeys(
+        figures, "is a number among times of day. Write it as one, such as 6:05."
+    )
     minutes = {text: (cell.seconds or 0) / 60 for text, cell in cells.items()}
     column.notes.append("Times of day were read as minutes after one midnight.")
     if np.diff(sorted(minutes.values())).max(initial=0) > 12 * 60:
@@ -182,20 +216,36 @@ def _times_of_day(
     return minutes, Times(np.empty(0), "time of day", problems=problems)
 
 
-def _calendar(cells: dict[str, Spelled], problems: dict[str, str], column: Column) -> tuple[dict[str, float], Times]:
+def _calendar(
+    cells: dict[str, Spelled], problems: dict[str, str], column: Column
+) -> tuple[dict[str, float], Times]:
     read = dates.calendar_days(cells, column)
     days = {text: day for text, day in read.items() if day and (cells[text].seconds or 0) <= 86_400}
-    problems |= {text: "is no day or time of the calendar. Correct it." for text in read if text not in days}
+    problems |= {
+        text: "is no day or time of the calendar. Correct it." for text in read if text not in days
+    }
     real = [day for day in days.values() if day not in _PLACEHOLDERS]
-    if real and (blank := [text for text, day in days.items() if day in _PLACEHOLDERS and min(abs((day - each).days) for each in real) > 730]):
+    if real and (
+        blank := [
+            text
+            for text, day in days.items()
+            if day in _PLACEHOLDERS and min(abs((day - each).days) for each in real) > 730
+        ]
+    ):
         days = {text: day for text, day in days.items() if text not in blank}
         column.warnings.append(
             f"In {column.name!r}, {listed(sorted(blank))} is what programs write for an empty "
             "date, and was read as unknown."
         )
     cells = {text: cells[text] for text in days}
-    if not any(cell.seconds for cell in cells.values()) and len({cell.zone for cell in cells.values()}) < 2:
-        midnights = {text: (day - date(1970, 1, 1)).days * float(MICROSECONDS_A_DAY) for text, day in days.items()}
+    if (
+        not any(cell.seconds for cell in cells.values())
+        and len({cell.zone for cell in cells.values()}) < 2
+    ):
+        midnights = {
+            text: (day - date(1970, 1, 1)).days * float(MICROSECONDS_A_DAY)
+            for text, day in days.items()
+        }
         return midnights, Times(np.empty(0), "date", problems=problems)
     if bare := sorted(text for text, cell in cells.items() if cell.seconds is None):
         column.warnings.append(
@@ -203,4 +253,6 @@ def _calendar(cells: dict[str, Spelled], problems: dict[str, str], column: Colum
             "do. They count from midnight, which puts them first on their day."
         )
     moments, zone = dates.microseconds(cells, days, column)
-    return {text: float(value) for text, value in moments.items()}, Times(np.empty(0), "datetime", zone, problems)
+    return {text: float(value) for text, value in moments.items()}, Times(
+        np.empty(0), "datetime", zone, problems
+    )

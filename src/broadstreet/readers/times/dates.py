@@ -30,7 +30,9 @@ def calendar_days(cells: dict[str, Spelled], column: Column) -> dict[str, date |
 def _day(cell: Spelled, order: str) -> date | None:
     parts = dict(zip(order, cell.numbers, strict=True))
     try:
-        return date(full_year(parts["y"]) if cell.order == "???" else parts["y"], parts["m"], parts["d"])
+        return date(
+            full_year(parts["y"]) if cell.order == "???" else parts["y"], parts["m"], parts["d"]
+        )
     except ValueError:
         return None
 
@@ -49,7 +51,11 @@ def _choose_order(cells: dict[str, Spelled], column: Column) -> str:
     texts = sorted(cells)
     days = {order: [_day(cells[text], order) for text in texts] for order in _WORDS}
     only = {
-        order: [text for text, own, rival in zip(texts, days[order], days[other], strict=True) if own and not rival]
+        order: [
+            text
+            for text, own, rival in zip(texts, days[order], days[other], strict=True)
+            if own and not rival
+        ]
         for order, other in (("dmy", "mdy"), ("mdy", "dmy"))
     }
     order = "mdy" if only["mdy"] else "dmy"
@@ -82,9 +88,13 @@ def _undo_swaps(
 ) -> dict[str, date | None]:
     """A spreadsheet set to the other order turns each date that it can into a wrong date cell,
     and leaves the rest as text."""
-    if not all(day and day.day <= 12 for day in cells.values()) or any(day and day.day <= 12 for day in typed.values()):
+    if not all(day and day.day <= 12 for day in cells.values()) or any(
+        day and day.day <= 12 for day in typed.values()
+    ):
         return cells
-    swapped = {text: day and day.replace(month=day.day, day=day.month) for text, day in cells.items()}
+    swapped = {
+        text: day and day.replace(month=day.day, day=day.month) for text, day in cells.items()
+    }
     if 2 * _span([*swapped.values(), *typed.values()]) >= _span([*cells.values(), *typed.values()]):
         return cells
     if column.reading.day_first is None:
@@ -105,7 +115,9 @@ def zone_named(name: str) -> ZoneInfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError) as error:
-        raise InputError(f"There is no time zone {name!r}. Give a name such as Europe/Paris.") from error
+        raise InputError(
+            f"There is no time zone {name!r}. Give a name such as Europe/Paris."
+        ) from error
 
 
 def microseconds(
@@ -115,7 +127,10 @@ def microseconds(
     zones = {cell.zone for cell in cells.values()}
     given = column.reading.time_zone
     if "CST" in zones and -5 * 3600 in zones:  # Beside CDT it can only be American.
-        cells = {text: cell._replace(zone=-6 * 3600) if cell.zone == "CST" else cell for text, cell in cells.items()}
+        cells = {
+            text: cell._replace(zone=-6 * 3600) if cell.zone == "CST" else cell
+            for text, cell in cells.items()
+        }
     lettered = {zone for zone in zones if isinstance(zone, str) and "/" not in zone}
     if zones == lettered and len(zones) == 1:  # One zone throughout need not be understood.
         cells = {text: cell._replace(zone=None) for text, cell in cells.items()}
@@ -128,7 +143,11 @@ def microseconds(
 
     found = {}
     for text, cell in cells.items():
-        local = datetime.combine(days[text], datetime.min.time()) - _EPOCH + timedelta(seconds=cell.seconds or 0)
+        local = (
+            datetime.combine(days[text], datetime.min.time())
+            - _EPOCH
+            + timedelta(seconds=cell.seconds or 0)
+        )
         found[text] = (local - _offset(text, cell.zone, local, column)) // timedelta(microseconds=1)
     if aware and given is None:
         column.notes.append("Times with zones were compared, and are shown, in UTC.")
@@ -140,7 +159,10 @@ def _offset(text: str, zone: int | str | None, local: timedelta, column: Column)
     if not isinstance(name, str):
         return timedelta(seconds=name or 0)
     if zone is not None and "/" not in name:
-        raise column.error(text, f"is in the zone {name}, which can mean several. Write its offset, such as +08:00.")
+        raise column.error(
+            text,
+            f"is in the zone {name}, which can mean several. Write its offset, such as +08:00.",
+        )
     moment = (_EPOCH + local).replace(tzinfo=zone_named(name))
     if moment.utcoffset() != moment.replace(fold=1).utcoffset():
         raise column.error(

@@ -7,7 +7,9 @@ from broadstreet.readers.times.column import Column
 
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+({re.escape(other)}[0-9]+)?")
+    mark: re.compile(
+        rf"[-+]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+({re.escape(other)}[0-9]+)?"
+    )
     for mark, other in (",.", ".,")
 }
 _SPACED = re.compile(r"[-+]?[0-9]{1,3}([ \u00a0\u202f'’][0-9]{3})+([.,][0-9]+)?")
@@ -17,14 +19,24 @@ def read_numbers(texts: list[str], column: Column) -> dict[str, float]:
     """The value of each text that is a finite number."""
     readings = {mark: {text: _number(text, mark) for text in texts} for mark in ".,"}
     differ = [text for text in texts if readings["."][text] != readings[","][text]]
-    only = {mark: [text for text in differ if readings[other][text] is None] for mark, other in (".,", ",.")}
+    only = {
+        mark: [text for text in differ if readings[other][text] is None]
+        for mark, other in (".,", ",.")
+    }
     mark = column.reading.decimal
     if mark is None:
         both = sorted(set(differ) - set(only["."]) - set(only[","]))
         if only["."] and only[","]:
             if both:
-                raise column.error(both[0], "stands among both decimal points and decimal commas. Give --decimal.")
-            return {text: value for each in readings.values() for text, value in each.items() if value is not None}
+                raise column.error(
+                    both[0], "stands among both decimal points and decimal commas. Give --decimal."
+                )
+            return {
+                text: value
+                for each in readings.values()
+                for text, value in each.items()
+                if value is not None
+            }
         # A point before three digits is a decimal point unless the file has the look of Europe.
         doubtful = [text for text in both if "," in text or column.delimiter == ";"]
         if doubtful and not (only["."] or only[","]):

@@ -29,7 +29,10 @@ def outlier_warnings(name: Callable[[int], str], times: Floats, clock: Clock) ->
         least = _MOST_OF_A_YEAR if on_calendar else np.where(rest > 0, 0, np.inf)
         if len(apart := few[(gaps > factor * rest) & (gaps > least)]):
             odd = order[: apart[-1]]
-            shown = sorted(f"{name(row)} ({time})" for row, time in zip(odd, clock.column(times[odd]), strict=True))
+            shown = sorted(
+                f"{name(row)} ({time})"
+                for row, time in zip(odd, clock.column(times[odd]), strict=True)
+            )
             effect = " An early time can make a case look like the source." if sign > 0 else ""
             found.append(
                 f"Possible outlier: the time of {listed(shown)} lies far {word} all the others. "

@@ -64,7 +64,9 @@ def spelled(text: str) -> Spelled | None:
     '???'
     """
     text = unicodedata.normalize("NFKC", text[:100])
-    text = re.sub(r"^(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d))?(?=$|[Z+ ])", _expand_compact, text)
+    text = re.sub(
+        r"^(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d))?(?=$|[Z+ ])", _expand_compact, text
+    )
     text = re.sub(r"(?<=/\d{4}):", " ", text)  # as web servers log
     seconds, zone = None, None
     if found := _TIME.search(text):
@@ -72,7 +74,9 @@ def spelled(text: str) -> Spelled | None:
         if seconds is None:
             return None
         text = f"{text[: found.start()]} {text[found.end() :]}"
-    plain = "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
+    plain = "".join(
+        each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each)
+    )
     plain = unicodedata.normalize("NFC", plain).lower()
     if re.search(r"[^\w\s,./-]", plain):
         return None
@@ -89,7 +93,9 @@ def full_year(year: int) -> int:
 
 
 def _expand_compact(found: re.Match[str]) -> str:
-    return "{}-{}-{}".format(*found.groups()) + (" {}:{}:{}".format(*found.groups()[3:]) if found[4] else "")
+    return "{}-{}-{}".format(*found.groups()) + (
+        " {}:{}:{}".format(*found.groups()[3:]) if found[4] else ""
+    )
 
 
 def _seconds(found: re.Match[str]) -> float | None:
@@ -104,7 +110,9 @@ def _seconds(found: re.Match[str]) -> float | None:
 
 def _zone(found: re.Match[str]) -> int | str | None:
     if found["sign"]:
-        return int(found["sign"] + "1") * (3600 * int(found["hours"]) + 60 * int(found["minutes"] or 0))
+        return int(found["sign"] + "1") * (
+            3600 * int(found["hours"]) + 60 * int(found["minutes"] or 0)
+        )
     name = found["zone"]
     return 3600 * _HOURS_EAST[name.upper()] if name and name.upper() in _HOURS_EAST else name
 
@@ -119,10 +127,14 @@ def _date(tokens: list[str]) -> Spelled | None:
             return Spelled(numbers, "ymd")
         if len(figures[2]) == 1:
             return None
-        return Spelled(numbers, "??y" if len(figures[2]) == 4 else "???", short_year=len(figures[2]) == 2)
+        return Spelled(
+            numbers, "??y" if len(figures[2]) == 4 else "???", short_year=len(figures[2]) == 2
+        )
     month = next((_MONTHS[each] for each in tokens if each in _MONTHS), None)
     day, year = figures[::-1] if len(figures[0]) == 4 else figures
     if month is None or len(year) == 1:
         return None
     short = len(year) == 2
-    return Spelled((full_year(int(year)) if short else int(year), month, int(day)), "ymd", short_year=short)
+    return Spelled(
+        (full_year(int(year)) if short else int(year), month, int(day)), "ymd", short_year=short
+    )
