@@ -10,17 +10,47 @@ from broadstreet.core.errors import InputError
 from broadstreet.locate import locate
 
 if TYPE_CHECKING:
+    from broadstreet.batch.folder import Batch, read_batch
+    from broadstreet.batch.run import run_batch
     from broadstreet.core.network import Network
     from broadstreet.core.result import Result
     from broadstreet.readers import read_network
+    from broadstreet.readers.results import read_result
+    from broadstreet.simulation.simulate import Simulation, simulate
+    from broadstreet.studies.evaluate import Evaluation, evaluate
+    from broadstreet.studies.paper import reproduce
 
-__all__ = ["InputError", "Network", "Result", "locate", "read_network"]
+__all__ = [
+    "Batch",
+    "Evaluation",
+    "InputError",
+    "Network",
+    "Result",
+    "Simulation",
+    "evaluate",
+    "locate",
+    "read_batch",
+    "read_network",
+    "read_result",
+    "reproduce",
+    "run_batch",
+    "simulate",
+]
 
 # Loaded on first use, so that `broadstreet --help` answers at once.
 _HOMES = {
     "Network": "core.network",
     "Result": "core.result",
+    "Batch": "batch.folder",
+    "Evaluation": "studies.evaluate",
+    "Simulation": "simulation.simulate",
+    "evaluate": "studies.evaluate",
+    "read_batch": "batch.folder",
     "read_network": "readers",
+    "read_result": "readers.results",
+    "reproduce": "studies.paper",
+    "run_batch": "batch.run",
+    "simulate": "simulation.simulate",
 }
 
 

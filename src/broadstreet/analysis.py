@@ -15,12 +15,12 @@ from broadstreet.core.clock import Clock
 from broadstreet.core.cut import Cut
 from broadstreet.core.errors import InputError
 from broadstreet.core.estimate import DEFAULT_LEVEL, Caveat, Estimate, Settings
-from broadstreet.core.result import Result, label_columns
+from broadstreet.core.result import UNREPORTED_COLUMNS, Result, label_columns
 from broadstreet.core.words import counted, listed
 from broadstreet.methods import choose_method
 from broadstreet.methods.ranks import rank_cases
 
-_VERSION = version("broadstreet")
+VERSION = version("broadstreet")
 _SECOND_OPINIONS = ("tr", "cr", "gau", "netsleuth", "ecce", "rum")
 _LARGEST_FOR_SECOND_OPINIONS = 5_000
 
@@ -62,7 +62,7 @@ def analyse(job: Job) -> Result:
         ],
         inputs=_inputs(job),
         options={"method": job.method, **given, **job.options},
-        version=_VERSION,
+        version=VERSION,
         _contacts=partial(_contacts, cut),
         _compare=partial(_second_opinions, job),
     )
@@ -161,8 +161,7 @@ def _tables(job: Job, estimate: Estimate, ranks: Ints) -> tuple[pl.DataFrame, pl
             numbers("dating_gain", estimate.dating_gain),
         ]
     )
-    of_connectors = ("node", "cluster", "time", "infector", "infector_probability")
-    unreported = pl.DataFrame([table[name][len(cases) :] for name in of_connectors])
+    unreported = pl.DataFrame([table[name][len(cases) :] for name in UNREPORTED_COLUMNS])
     return table.head(len(cases)), unreported
 
 
@@ -170,7 +169,8 @@ def _inputs(job: Job) -> dict[str, Any]:
     outbreak = job.cut.outbreak
     return {
         "network": job.network_account.to_dict() | {"directed": job.cut.directed},
-        "cases": job.cases_account.to_dict() | {"time_kind": job.clock.kind},
+        "cases": job.cases_account.to_dict()
+        | {"time_kind": job.clock.kind, "time_zone": job.clock.zone},
         "outbreak": {
             "cases": int(outbreak.is_case.sum()),
             "timed": int(outbreak.timed.sum()),

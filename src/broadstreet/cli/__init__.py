@@ -1,23 +1,46 @@
 """The `broadstreet` command. Each subcommand has a thin module of its own."""
 
+import io
 import sys
+from typing import Annotated
 
 import typer
 
+import broadstreet
+from broadstreet.cli import batch, console, evaluate, locate, reproduce, simulate
+from broadstreet.core import progress
 from broadstreet.core.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for _module in (locate, simulate, evaluate, reproduce, batch):
+    app.command(_module.__name__.rpartition(".")[2], no_args_is_help=_module is not reproduce)(
+        _module.command
+    )
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"broadstreet {broadstreet.__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _about() -> None:
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
     """Find where a contagion began on a network, from the times of only some of its cases."""
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input ends in a message and status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app()
+        with progress.shown_on(console.Display()):
+            app(arguments, prog_name="broadstreet")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        console.say("Error: ", str(error), "bold red")
         sys.exit(2)

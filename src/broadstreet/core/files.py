@@ -45,3 +45,13 @@ def whole_file(path: PathLike) -> Iterator[Path]:
         raise InputError(f"Cannot write {path}: {reason}. Choose another place.") from error
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {path}: {error.strerror}. Choose another place."
+        ) from error
+    return Path(path)

@@ -35,10 +35,10 @@ def vector_kernel(function: Function) -> Function:
 
 class _CompilationNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        progress.compiling(True)
+        progress.compiling()
 
     def on_end(self, _: object) -> None:
-        progress.compiling(False)
+        pass
 
 
 event.register("numba:compile", _CompilationNotice())

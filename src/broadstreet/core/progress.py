@@ -15,7 +15,7 @@ class Display(Protocol):
 
     def notice(self, text: str) -> None: ...
 
-    def compiling(self, started: bool) -> None: ...
+    def compiling(self) -> None: ...
 
 
 _displays: list[Display] = []
@@ -44,7 +44,7 @@ def notice(text: str) -> None:
         logging.getLogger("broadstreet").warning(text)
 
 
-def compiling(started: bool) -> None:
-    """Mark the start or the end of one kernel's compilation. Calls nest."""
+def compiling() -> None:
+    """Say that a kernel is being compiled."""
     if _displays:
-        _displays[-1].compiling(started)
+        _displays[-1].compiling()

@@ -13,11 +13,14 @@ import numpy as np
 import polars as pl
 
 from broadstreet.core.errors import InputError
+from broadstreet.core.files import PathLike, whole_file
 
 if TYPE_CHECKING:
     import networkx as nx
+    from matplotlib.axes import Axes
 
 SCHEMA = 1
+UNREPORTED_COLUMNS = ("node", "cluster", "time", "infector", "infector_probability")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,6 +140,33 @@ class Result:
             "options": copy.deepcopy(self.options),
             "version": self.version,
         }
+
+    def save(self, path: PathLike) -> None:
+        """Write CSV, JSON, xlsx or GraphML, as the file's ending says."""
+        from broadstreet.views.export import save
+
+        save(self, path)
+
+    def to_html(self, path: PathLike | None = None) -> str:
+        """The report, a page that works offline. It is also written to `path`, if one is given."""
+        from broadstreet.views.report import report_html
+
+        page = report_html(self)
+        if path is not None:
+            with whole_file(path) as scratch:
+                scratch.write_text(page, "utf-8")
+        return page
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the spreading tree against time on Matplotlib axes, or on new ones."""
+        from broadstreet.views.plot import draw_tree
+
+        return draw_tree(self, ax)
+
+    def _repr_html_(self) -> str:
+        from broadstreet.views.report import notebook_html
+
+        return notebook_html(self)
 
     def __repr__(self) -> str:
         return (

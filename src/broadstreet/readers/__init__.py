@@ -9,13 +9,14 @@ import numpy as np
 import polars as pl
 
 from broadstreet.core.cases import Cases
+from broadstreet.core.cut import connector_search
 from broadstreet.core.errors import InputError
 from broadstreet.core.network import LoadedNetwork, Network
 from broadstreet.core.words import listed
 from broadstreet.readers.cases import read_line_list
 from broadstreet.readers.documents import Role, parse_document
 from broadstreet.readers.graph_nodes import named_as_the_cases, nodes_of
-from broadstreet.readers.line_list import LineList
+from broadstreet.readers.line_list import LineList, Link
 from broadstreet.readers.matching import match_cases
 from broadstreet.readers.networks import document_network, open_network
 from broadstreet.readers.options import Reading
@@ -103,33 +104,43 @@ def join_inputs(
         if network.node_count or network.account.rows_read:
             _refuse_if_strangers(network, cases, line_list)
 
-    links = [*line_list.met, *((head, tail) for tail, head in line_list.met if network.directed)]
-    if network.node_count and cases.infectors is not None:  # A known infector needs no edge.
-        links += set(line_list.suspected) - set(
-            zip(line_list.cases.infectors, line_list.cases.ids, strict=True)
-        )  # type: ignore[arg-type]
-    else:
-        links += line_list.suspected
-    if not links and network.node_count:
-        return network, cases
+    links = {*line_list.met, *line_list.suspected}
+    if network.directed:
+        links |= {(head, tail) for tail, head in line_list.met}
+    if not network.node_count:
+        return _with_links(network, cases, links), cases
+    if (own := line_list.cases).infectors is not None:  # A known infector needs no edge.
+        links -= set(zip(own.infectors, own.ids, strict=True))
+    links = {(respelled.get(tail, tail), respelled.get(head, head)) for tail, head in links}
+    return (_with_links(network, cases, links) if links else network), cases
+
+
+def _with_links(network: LoadedNetwork, cases: Cases, links: set[Link]) -> LoadedNetwork:
+    """The part of the network around the cases, with `links` added."""
+    nodes = network.numbers(cases.ids)
+    near = np.concatenate([nodes[nodes >= 0], *connector_search(network, cases).rings])
+    if cases.infectors is not None:
+        near = np.append(near, (named := network.numbers(cases.infectors.drop_nulls()))[named >= 0])
+    (leaving, heads), (entering, tails) = (
+        each.edges_from(near) for each in (network.forward, network.backward)
+    )
+    old = (np.append(near[leaving], tails), np.append(heads, near[entering]))
     ends = [
-        pl.Series([link[end] for link in links], dtype=pl.String).replace(respelled)
+        pl.concat(
+            [
+                network.ids.gather(old[end]),
+                pl.Series([link[end] for link in links], dtype=pl.String),
+            ]
+        )
         for end in (0, 1)
     ]
-    tails, heads = (
-        pl.concat([network.ids.gather(old), new])
-        for old, new in zip(network.forward.edges(), ends, strict=True)
-    )
-    nodes = network.ids if network.node_count else cases.ids
-    joined = LoadedNetwork.from_ids(
-        tails,
-        heads,
+    return LoadedNetwork.from_ids(
+        *ends,
         directed=network.directed,
-        more_nodes=nodes,
+        more_nodes=network.ids.gather(near) if network.node_count else cases.ids,
         account=network.account,
         labels=network.labels,
     )
-    return joined, cases
 
 
 def _is_workbook(thing: Any) -> bool:

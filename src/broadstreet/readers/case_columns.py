@@ -28,7 +28,7 @@ def choose_columns(table: Table, reading: Reading) -> CaseColumns:
     """The user's choices first, then the usual names among the columns that are left."""
     roles = {
         role: table.find(name, f"--{role}-column")
-        for role in ("id", "time", "infector", "contacts", "path", "prior", "outbreak")
+        for role in ("id", "time", "infector", "contacts", "path", "prior", "outbreak", "source")
         if (name := getattr(reading, f"{role}_column")) is not None
     }
     groups = list(

@@ -17,14 +17,13 @@ from broadstreet.readers.times import Times, read_times, time_texts
 from broadstreet.readers.times.column import Column
 from broadstreet.readers.times.numbers import read_numbers
 
-_TOTALS = ("total", "totals", "total:", "grand total", "sum")
 _PATH_STEP = r"\s*(?:->|→|/|>)\s*"
 
 
 @dataclass(frozen=True)
 class CaseRows:
     """`frame` has the columns `id` and `time`, and as the table allows `infector`, `contacts`,
-    `prior`, `outbreak`, `problem`, and `group: <name>` for each shared setting."""
+    `prior`, `outbreak`, `source`, `problem`, and `group: <name>` for each shared setting."""
 
     origin: str
     frame: pl.DataFrame
@@ -39,6 +38,8 @@ def case_rows(table: Table, reading: Reading) -> CaseRows:
     rows_read = len(table) + sum(table.set_aside.values())
     chosen = choose_columns(table, reading)
     roles, warnings = chosen.roles, [*table.warnings, *chosen.warnings]
+    if "time_observed" in roles:  # Every id of Broadstreet's own export is real.
+        reading = ids.all_real(reading, ids.id_column(table, roles["id"]).drop_nulls())
     table = _only_cases(table, roles, reading, warnings)
 
     frame = pl.DataFrame(_id_columns(table, chosen, reading))
@@ -90,7 +91,7 @@ def _only_cases(
             said.fill_null(True), f"marked as not a case in {table.names[roles['is_case']]!r}"
         )
     names = ids.id_column(table, roles.get("id", roles.get("path", 0)))
-    total = names.str.to_lowercase().is_in(_TOTALS) & ~names.is_in(list(reading.real_id))
+    total = names.str.to_lowercase().is_in(ids.TOTALS) & ~names.is_in(list(reading.real_id))
     for dropped, reason, what in (
         (ids.unknown(names, reading), "no id", "no id"),
         (total.fill_null(False), "a row of totals", "what looks like a total"),
@@ -144,10 +145,9 @@ def _id_columns(table: Table, chosen: CaseColumns, reading: Reading) -> dict[str
     for role in ("infector", "contacts"):
         if role in roles:
             columns[role] = _if_observed(table, roles, role, _text(table, roles[role]))
-    if "time_observed" in roles and table.delimiter:  # Undo the guard against formulas.
-        columns = {role: each.str.replace(r"^'([-=+@'])", "$1") for role, each in columns.items()}
-    if "outbreak" in roles:
-        columns["outbreak"] = ids.id_column(table, roles["outbreak"])
+    for role in ("outbreak", "source"):
+        if role in roles:
+            columns[role] = ids.id_column(table, roles[role])
     for at in chosen.groups:
         columns[f"group: {table.names[at]}"] = ids.id_column(table, at)
     return {role: ids.without_unknown(each, reading) for role, each in columns.items()}

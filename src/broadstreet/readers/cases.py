@@ -128,11 +128,6 @@ def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> LineList:
         pl.int_range(1, len(texts) + 1, eager=True),
         kind="typed",
     )
-    own = replace(
-        reading,
-        id_column="id",
-        time_column="time",
-        real_id=[text for text in texts if text.lower() in {*ids.UNKNOWN, "total", "sum"}],
-    )
+    own = replace(ids.all_real(reading, texts), id_column="id", time_column="time")
     rows = case_rows(table, own)
     return merge_rows(replace(rows, labels=labels, account=replace(rows.account, columns={})), own)

@@ -5,6 +5,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
@@ -19,6 +20,7 @@ UNKNOWN = frozenset(
     | {"nan", "nat", "null", "(null)", "\\n", "none", "unknown", "not known", "unk", "missing"}
     | {"not available", "not recorded", "undefined"}
 )
+TOTALS = ("total", "totals", "total:", "grand total", "sum")
 _ALSO_NAMES = ("Na", "Nan", "Nat", "nat", "Unk")
 _INVISIBLE = " \t\r\n\u00a0\u2007\u202f\u200b\u200e\u200f\u3000\ufeff"
 _EXACT_UP_TO = 2**53
@@ -105,6 +107,14 @@ def unknown(texts: pl.Series, reading: Reading) -> pl.Series:
     return (usual | texts.is_in(["", *reading.missing])).fill_null(True)
 
 
+def all_real(reading: Reading, texts: Iterable[str]) -> Reading:
+    """For ids that a program gave, so that none of them can stand for "not known"."""
+    return replace(
+        reading,
+        real_id=[text for text in texts if text.lower() in UNKNOWN or text.lower() in TOTALS],
+    )
+
+
 def without_unknown(texts: pl.Series, reading: Reading) -> pl.Series:
     return pl.select(pl.when(~unknown(texts, reading)).then(texts)).to_series()
 
@@ -124,6 +134,8 @@ def id_column(table: Table, column: int) -> pl.Series:
             "another column."
         )
     ids = tidy(values.cast(pl.String))
+    if table.delimiter:  # Undo the apostrophe that keeps a spreadsheet from running text.
+        ids = ids.str.replace(r"^'([-=+@'])", "$1")
     rounded = ids.str.contains(r"^[0-9][.,][0-9]+[eE]\+[0-9]{2}$").fill_null(False)
     if table.kind == "workbook":
         long = ids.str.contains(r"^[1-9][0-9]{16,24}$").fill_null(False)

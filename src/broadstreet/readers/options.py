@@ -27,6 +27,7 @@ class Reading:
     path_column: str | None = None
     prior_column: str | None = None
     outbreak_column: str | None = None
+    source_column: str | None = None  # only for `evaluate`
     outbreak: str | None = None
     group_column: Sequence[str] = ()
     ignore_column: Sequence[str] = ()
@@ -85,6 +86,7 @@ class Reading:
             self.path_column,
             self.prior_column,
             self.outbreak_column,
+            self.source_column,
         )
         return [*filter(None, single), *self.group_column, *self.ignore_column]
 

@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from broadstreet.core.arrays import Floats, Ints
 from broadstreet.core.cut import cut_nodes
 from broadstreet.core.network import LoadedNetwork
 from broadstreet.core.outbreak import Outbreak
+from broadstreet.simulation.simulator import Simulator
 
 
 class Example(NamedTuple):
@@ -21,3 +23,8 @@ def example(
     """Cut out the cases `nodes`, of which the first is the one to find."""
     outbreak, order = cut_nodes(network, nodes, stamps, infectors)
     return Example(outbreak, int(np.flatnonzero(order == nodes[0])[0]))
+
+
+def simulated_example(simulator: Simulator, rng: Generator) -> Example:
+    epidemic, (rows, stamps) = simulator.draw(rng)
+    return example(simulator.network, epidemic.nodes[rows], stamps)

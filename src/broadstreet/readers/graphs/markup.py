@@ -38,7 +38,8 @@ def read_markup(origin: str, text: str) -> GraphDocument:
             if tag in ("key", "attribute") and _for_nodes(element, path[-1]):
                 title = element.get("attr.name") or element.get("title") or element.get("id", "")
                 titles[element.get("id")] = title
-                defaults |= {title: each.text for each in element if _tag(each) == "default"}
+                if (default := element.find("{*}default")) is not None:
+                    defaults[title] = default.text
             elif tag == "node":
                 graph.add_node(element.get("id"), defaults | _attributes(element, titles))
                 element.clear()

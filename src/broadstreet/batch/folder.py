@@ -1,0 +1,219 @@
+"""A batch's folder: written so that a run killed at any moment resumes without loss or repeats.
+
+Finished outbreaks are stored in numbered parts. A part counts once its summary is there, and that
+is written last. When all are done the parts become the two tables, and the manifest says so.
+"""
+
+import json
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from broadstreet.core.errors import InputError
+from broadstreet.core.files import PathLike, make_folder, whole_file
+from broadstreet.views.export import csv_text, json_text
+
+FORMAT_VERSION = 1
+FORMATS = ("parquet", "csv")
+SUMMARY = pl.Schema(
+    {
+        "outbreak": pl.String,
+        "status": pl.String,
+        "source": pl.String,
+        "probability": pl.Float64,
+        "tied": pl.Int64,
+        "credible_set_size": pl.Int64,
+        "cases": pl.Int64,
+        "timed": pl.Int64,
+        "clusters": pl.Int64,
+        "mean_delay": pl.Float64,
+        "time_unit": pl.String,
+        "warnings": pl.String,
+        "error": pl.String,
+    }
+)
+_MANIFEST = "batch.json"
+_TEXT_COLUMNS = ("outbreak", "node", "infector")
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """What a batch has stored: one summary row an outbreak, and one ranking row a case."""
+
+    summary: pl.DataFrame
+    rankings: pl.LazyFrame
+    complete: bool
+    warnings: list[str]  # about the input as a whole
+    inputs: dict[str, Any]
+    options: dict[str, Any]
+
+    @property
+    def failed(self) -> pl.DataFrame:
+        """The summary rows of the outbreaks that got no answer."""
+        return self.summary.filter(pl.col("status") != "ok")
+
+
+def read_batch(folder: PathLike) -> Batch:
+    """Open a batch's folder, finished or not."""
+    path = Path(folder)
+    manifest = _read_manifest(path)
+    if not manifest["complete"]:
+        summary, rankings = _stored_parts(path)
+    elif manifest["format"] == "parquet":
+        summary = pl.read_parquet(path / "summary.parquet", glob=False)
+        rankings = pl.scan_parquet(path / "rankings.parquet", glob=False)
+    else:
+        unguard = pl.col(pl.String).str.replace(r"^'([-=+@'\t\r])", "$1")
+        summary = pl.read_csv(path / "summary.csv", schema=SUMMARY, glob=False).with_columns(
+            unguard
+        )
+        text = dict.fromkeys(_TEXT_COLUMNS, pl.String)
+        rankings = pl.scan_csv(
+            path / "rankings.csv",
+            schema_overrides=text,
+            try_parse_dates=True,
+            infer_schema_length=None,
+            glob=False,
+        ).with_columns(unguard)
+    return Batch(
+        summary, rankings, *(manifest[key] for key in ("complete", "warnings", "inputs", "options"))
+    )
+
+
+class Writer:
+    """Stores finished outbreaks. Use `open_folder` to get one."""
+
+    def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
+        self._path, self._manifest = path, manifest
+        self.done = set(read_batch(path).summary["outbreak"])
+        self._next_part = len(_part_summaries(path))
+
+    def store(self, summaries: list[dict[str, Any]], rankings: list[pl.DataFrame]) -> None:
+        if not summaries:
+            return
+        stem = make_folder(self._path / "parts") / f"{self._next_part:06d}"
+        stem.with_suffix(".rankings").unlink(missing_ok=True)  # left by a run that was killed
+        if rankings:
+            with whole_file(stem.with_suffix(".rankings")) as scratch:
+                pl.concat(rankings).write_parquet(scratch)
+        with whole_file(stem.with_suffix(".summary")) as scratch:
+            pl.DataFrame(summaries, schema=SUMMARY).write_parquet(scratch)
+        self._next_part += 1
+
+    def finish(self, names: list[str]) -> None:
+        """Join the parts, with the outbreaks in the order of `names`."""
+        if not self._manifest["complete"]:
+            summary, rankings = _stored_parts(self._path)
+            order = pl.col("outbreak").cast(pl.Enum(names))
+            for name, table in (("rankings", rankings), ("summary", summary.lazy())):
+                ordered = table.sort(order, maintain_order=True).collect()
+                with whole_file(self._path / f"{name}.{self._manifest['format']}") as scratch:
+                    if self._manifest["format"] == "csv":
+                        scratch.write_text(csv_text(ordered), "utf-8", newline="")
+                    else:
+                        ordered.write_parquet(scratch)
+            _write_manifest(self._path, self._manifest | {"complete": True})
+        shutil.rmtree(self._path / "parts", ignore_errors=True)
+
+
+def check_folder(folder: PathLike, options: dict[str, Any], form: str) -> None:
+    """Refuse, before the inputs are read, a folder that holds anything but this batch."""
+    path = Path(folder)
+    if form not in FORMATS:
+        raise InputError(f"--format is {form!r}. A batch is written as parquet or csv.")
+    if (path / _MANIFEST).exists():
+        _refuse_if_other(path, _read_manifest(path), {"options": options, "format": form})
+    elif path.is_dir() and any(not each.name.startswith(".") for each in path.iterdir()):
+        raise InputError(f"{path} holds other files. Give --output a new or empty folder.")
+
+
+@contextmanager
+def open_folder(folder: PathLike, description: dict[str, Any]) -> Iterator[Writer]:
+    """Start the batch that `description` identifies, or resume it."""
+    path = make_folder(folder)
+    with _locked(path):
+        for scratch in path.rglob(".*.partial*"):
+            scratch.unlink()
+        if not (path / _MANIFEST).exists():
+            _write_manifest(
+                path, {"format_version": FORMAT_VERSION, "complete": False} | description
+            )
+        manifest = _read_manifest(path)
+        same = ["options", "format", "cases", "network"] + ["version"] * (not manifest["complete"])
+        _refuse_if_other(path, manifest, {key: description[key] for key in same})
+        yield Writer(path, manifest)
+
+
+def _refuse_if_other(path: Path, manifest: dict[str, Any], wanted: dict[str, Any]) -> None:
+    for key, value in wanted.items():
+        if manifest[key] != value:
+            was = (
+                ""
+                if key in ("cases", "network")
+                else f" (it has {manifest[key]}, this run {value})"
+            )
+            raise InputError(
+                f"{path} holds a batch that differs from this run in its {key}{was}, so it cannot "
+                "be resumed. Run it as before, or give --output a new folder."
+            )
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """The system lets go of the lock however the process ends."""
+    with (path / ".lock").open("w") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError) as error:
+            raise InputError(
+                f"Another run is writing to {path}. Wait for it, or stop it."
+            ) from error
+        yield
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    try:
+        manifest: dict[str, Any] = json.loads((path / _MANIFEST).read_text("utf-8"))
+        version = manifest["format_version"]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{path} is no batch folder: its {_MANIFEST} is missing or damaged. Name another."
+        ) from error
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this release reads {FORMAT_VERSION}. Upgrade Broadstreet."
+        )
+    return manifest
+
+
+def _write_manifest(path: Path, manifest: dict[str, Any]) -> None:
+    with whole_file(path / _MANIFEST) as scratch:
+        scratch.write_text(json_text(manifest), "utf-8")
+
+
+def _part_summaries(path: Path) -> list[Path]:
+    return sorted((path / "parts").glob("[0-9]*.summary"))
+
+
+def _stored_parts(path: Path) -> tuple[pl.DataFrame, pl.LazyFrame]:
+    summaries = _part_summaries(path)
+    rankings = [each for part in summaries if (each := part.with_suffix(".rankings")).exists()]
+    return (
+        pl.read_parquet(summaries, glob=False) if summaries else SUMMARY.to_frame(),
+        pl.scan_parquet(rankings, glob=False)
+        if rankings
+        else pl.LazyFrame(schema=dict.fromkeys(_TEXT_COLUMNS, pl.String)),
+    )

@@ -1,0 +1,169 @@
+"""Locate the source of each of many outbreaks."""
+
+import hashlib
+import time
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from broadstreet.analysis import VERSION, Job, analyse
+from broadstreet.batch.folder import Batch, Writer, check_folder, open_folder, read_batch
+from broadstreet.batch.workers import WorkerLostError, Workers, start_workers
+from broadstreet.core import progress
+from broadstreet.core.errors import InputError
+from broadstreet.core.files import PathLike
+from broadstreet.core.network import LoadedNetwork
+from broadstreet.methods import DEFAULT_METHOD
+from broadstreet.readers import join_inputs
+from broadstreet.readers.outbreaks import Outbreaks, read_outbreak_rows, split_outbreaks
+from broadstreet.request import Request
+from broadstreet.views.export import text_labels
+
+_STORE_EVERY = 1.0  # seconds
+
+
+class Outcome(NamedTuple):
+    summary: dict[str, Any]
+    ranking: pl.DataFrame | None = None
+
+
+def run_batch(
+    network: Any,
+    cases: Any,
+    output: PathLike,
+    *,
+    method: str = DEFAULT_METHOD,
+    format: str = "parquet",
+    scheduler: str | None = None,
+    workers: int | None = None,
+    **options: Any,
+) -> Batch:
+    """Run `locate` on each outbreak of one table, and store the answers in the folder `output`.
+
+    Further keywords are those of `locate`, with `outbreak_column` among them. An outbreak that
+    fails is recorded with its reason, and the rest go on. Called again, it resumes.
+    """
+    request = Request.of(method, **options)
+    if request.reading.outbreak is not None:
+        raise InputError("A batch runs every outbreak. Leave out --outbreak, or use 'locate'.")
+    known = {name: str(value) for name, value in request.knowledge.items() if value is not None}
+    given = {"method": method, **known, **request.reading.to_dict()}
+    check_folder(output, given, format)
+
+    with start_workers(scheduler, workers) as pool:
+        outbreaks = split_outbreaks(read_outbreak_rows(cases, request.reading), request.reading)
+        loaded = outbreaks.excerpt(network, request.reading)
+        description = {"version": VERSION, "options": given, "format": format} | _describe(
+            outbreaks, loaded
+        )
+        with open_folder(output, description) as writer:
+            if writer.done:
+                progress.notice(
+                    f"Resuming: {len(writer.done):,} of {len(outbreaks.line_lists):,} outbreaks are done."
+                )
+            _store(
+                _outcomes(outbreaks, loaded, request, writer.done, pool),
+                writer,
+                len(outbreaks.line_lists),
+            )
+            writer.finish(list(outbreaks.line_lists))
+    return read_batch(output)
+
+
+def solve(task: tuple[str, Job]) -> Outcome:
+    """What a worker does. It is given one outbreak, and needs nothing else."""
+    name, job = task
+    try:
+        result = analyse(job)
+    except InputError as error:
+        return _failure(name, str(error))
+    except Exception as error:
+        return _failure(name, f"Broadstreet itself failed: {error!r}. Please report this.")
+    counts, ranking = result.inputs["outbreak"], text_labels(result.ranking)
+    summary = {
+        "outbreak": name,
+        "status": "ok",
+        "source": ranking["node"][0],
+        "probability": ranking["probability"][0],
+        "tied": int((ranking["rank"] == 1).sum()),
+        "credible_set_size": len(result.credible_set()) if result.level else None,
+        **{key: counts[key] for key in ("cases", "timed", "clusters")},
+        "mean_delay": result.mean_delay,
+        "time_unit": result.time_unit,
+        "warnings": "\n".join(result.warnings[len(job.network_account.warnings) :]) or None,
+    }
+    return Outcome(summary, ranking.insert_column(0, pl.Series("outbreak", [name] * len(ranking))))
+
+
+def _failure(name: str, reason: str) -> Outcome:
+    return Outcome({"outbreak": name, "status": "failed", "error": reason})
+
+
+def _outcomes(
+    outbreaks: Outbreaks,
+    network: LoadedNetwork | None,
+    request: Request,
+    done: set[str],
+    pool: Workers,
+) -> Iterator[Outcome]:
+    failures = []
+
+    def tasks() -> Iterator[tuple[str, Job]]:
+        for name, line_list in outbreaks.line_lists.items():
+            if name in done:
+                continue
+            try:
+                if isinstance(line_list, InputError):
+                    raise line_list
+                yield name, request.job(*join_inputs(network, line_list, request.reading))
+            except InputError as error:
+                failures.append(_failure(name, str(error)))
+
+    for (name, _), outcome in pool.results(solve, tasks()):
+        yield _failure(name, str(outcome)) if isinstance(outcome, WorkerLostError) else outcome
+    yield from failures
+
+
+def _store(outcomes: Iterator[Outcome], writer: Writer, total: int) -> None:
+    held: list[Outcome] = []
+
+    def flush() -> None:
+        part, held[:] = held[:], []
+        writer.store(
+            [each.summary for each in part],
+            [each.ranking for each in part if each.ranking is not None],
+        )
+
+    stored_at = 0.0
+    with progress.task("Locating sources", total - len(writer.done)) as advance:
+        try:
+            for outcome in outcomes:
+                held.append(outcome)
+                advance(1)
+                if time.monotonic() - stored_at > _STORE_EVERY:
+                    flush()
+                    stored_at = time.monotonic()
+        finally:
+            flush()
+
+
+def _describe(outbreaks: Outbreaks, network: LoadedNetwork | None) -> dict[str, Any]:
+    """Fingerprints of the inputs as they were read, and the account of that reading."""
+    frame = outbreaks.rows.frame
+    frame = frame.with_columns(pl.col("^problem$").is_null())  # Its text has the file's name.
+    accounts = {"cases": outbreaks.rows.account} | ({"network": network.account} if network else {})
+    edges = hashlib.sha256()
+    if network:
+        for part in (
+            network.ids.str.join("\0")[0].encode(),
+            *network.forward,
+            bytes([network.directed]),
+        ):
+            edges.update(part)
+    return {
+        "cases": hashlib.sha256(frame.sort(frame.columns).write_csv().encode()).hexdigest(),
+        "network": edges.hexdigest(),
+        "inputs": {name: account.to_dict() for name, account in accounts.items()},
+        "warnings": [warning for account in accounts.values() for warning in account.warnings],
+    }

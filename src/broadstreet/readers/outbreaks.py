@@ -1,0 +1,86 @@
+"""One table of cases that holds many outbreaks."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from broadstreet.core import progress
+from broadstreet.core.account import Account
+from broadstreet.core.errors import InputError
+from broadstreet.core.network import LoadedNetwork
+from broadstreet.core.words import counted
+from broadstreet.readers.case_rows import CaseRows, case_rows
+from broadstreet.readers.cases import cases_table
+from broadstreet.readers.graph_nodes import named_as_the_cases
+from broadstreet.readers.line_list import LineList, merge_rows
+from broadstreet.readers.networks import open_network
+from broadstreet.readers.options import Reading
+
+
+@dataclass(frozen=True)
+class Outbreaks:
+    """Each outbreak's cases, or the reason why they cannot be read, in the order of their names."""
+
+    rows: CaseRows
+    line_lists: dict[str, LineList | InputError]
+
+    def excerpt(self, network: Any, reading: Reading) -> LoadedNetwork | None:
+        """As much of the network as all the outbreaks need, in a fixed number of passes."""
+        if network is None:
+            return None
+        cases = [each.cases for each in self.line_lists.values() if isinstance(each, LineList)]
+        return named_as_the_cases(
+            open_network(network, reading)._excerpt(cases), self.rows.frame["id"]
+        )
+
+
+def read_outbreak_rows(cases: Any, reading: Reading) -> CaseRows:
+    table = cases_table(cases, reading)
+    if table is None:
+        raise InputError(
+            "Give the cases of many outbreaks as one file or frame, with an outbreak column."
+        )
+    rows = case_rows(table, reading)
+    if "outbreak" not in rows.frame.columns:
+        raise InputError(
+            f"{rows.origin}: name the column that tells the outbreaks apart with --outbreak-column."
+        )
+    if nameless := rows.frame["outbreak"].null_count():
+        account = replace(
+            rows.account,
+            set_aside=rows.account.set_aside | {"no outbreak": nameless},
+            warnings=(
+                *rows.account.warnings,
+                f"Set aside: {counted(nameless, 'row')} of the cases with no outbreak.",
+            ),
+        )
+        rows = replace(rows, frame=rows.frame.drop_nulls("outbreak"), account=account)
+    if rows.frame.is_empty():
+        raise InputError(
+            f"{rows.origin} names no outbreak in its column {rows.account.columns['outbreak']!r}. Check --outbreak-column."
+        )
+    return rows
+
+
+def split_outbreaks(rows: CaseRows, reading: Reading) -> Outbreaks:
+    parts = {
+        key[0]: frame for key, frame in rows.frame.partition_by("outbreak", as_dict=True).items()
+    }
+    names = pl.DataFrame({"name": list(parts)}).sort(
+        pl.col("name").cast(pl.Int64, strict=False), "name", nulls_last=True
+    )
+    line_lists: dict[str, LineList | InputError] = {}
+    with progress.task("Reading the outbreaks", len(parts)) as advance:
+        for name in names["name"]:
+            own = replace(
+                rows,
+                frame=parts[name],
+                account=Account(len(parts[name]), columns=rows.account.columns),
+            )
+            try:
+                line_lists[name] = merge_rows(own, reading)
+            except InputError as error:
+                line_lists[name] = error
+            advance(1)
+    return Outbreaks(rows, line_lists)

@@ -1,0 +1,81 @@
+"""Study 1: EIF's cost over the true least cost, on the Florentine families."""
+
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import polars as pl
+
+from broadstreet.core import progress
+from broadstreet.core.estimate import Settings
+from broadstreet.core.outbreak import Outbreak
+from broadstreet.methods import METHODS
+from broadstreet.readers import read_network
+from broadstreet.simulation.scenario import Scenario
+from broadstreet.simulation.simulate import generator
+from broadstreet.simulation.simulator import Simulator
+from broadstreet.studies.example import simulated_example
+from broadstreet.studies.figures import line_panels
+from broadstreet.studies.measures import average
+from broadstreet.studies.paper.bench import Bench, Finding, beside_the_paper
+
+_STAMPS = range(5, 15)
+_DELAYS = {"estimated μ": None, "μ = 100": 100.0}
+_STATED = {5: 2.24, 8: 1.5, 14: 1.08}
+
+
+def approximation(bench: Bench) -> Finding:
+    network = read_network(nx.florentine_families_graph())._whole()
+    size = network.node_count
+    tasks = (
+        (stamps, run, simulated_example(simulator, generator(bench.seed, 1, stamps, run)).outbreak)
+        for stamps in _STAMPS
+        for simulator in [
+            Simulator(network, Scenario(size=size, timed=stamps / size, source_time="hidden"))
+        ]
+        for run in range(bench.runs)
+    )
+    rows = []
+    with progress.task("approximation", len(_STAMPS) * bench.runs) as advance:
+        for found in bench.workers.map(_least_costs, tasks):
+            rows += found
+            advance(1)
+    ratio = pl.col("greedy") / pl.col("exact")
+    table = (
+        pl.DataFrame(rows)
+        .sort("delay", "timestamps", "run")
+        .group_by("delay", "timestamps", maintain_order=True)
+        .agg(
+            pl.len().alias("runs"),
+            *average(ratio, "ratio"),
+            median_ratio=ratio.median().round(6),
+            ratio_of_means=(pl.col("greedy").mean() / pl.col("exact").mean()).round(6),
+        )
+    )
+    stated: list[tuple[object, ...]] = [
+        (delay, stamps, value) for delay in _DELAYS for stamps, value in _STATED.items()
+    ]
+    table = beside_the_paper(table, ["delay", "timestamps"], stated)
+    draw = partial(line_panels, series="delay", limits=(1, None))
+    return Finding(
+        table,
+        draw(
+            table,
+            x=("timestamps", "Timestamps"),
+            y=("ratio", "Mean of EIF's cost over the least"),
+            panel=pl.lit("Florentine families"),
+        ),
+    )
+
+
+def _least_costs(task: tuple[int, int, Outbreak]) -> list[dict[str, Any]]:
+    stamps, run, outbreak = task
+    return [
+        {"delay": name, "timestamps": stamps, "run": run}
+        | {
+            column: float(np.min(METHODS[method].run(outbreak, Settings(mean_delay=delay)).score))
+            for column, method in (("greedy", "cr"), ("exact", "exact"))
+        }
+        for name, delay in _DELAYS.items()
+    ]

@@ -1,0 +1,144 @@
+"""A result as CSV, JSON, a workbook or GraphML. A user's text stays text in each."""
+
+import io
+import json
+import re
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from broadstreet.core.errors import InputError
+from broadstreet.core.files import PathLike, whole_file
+from broadstreet.core.result import Result
+from broadstreet.views import wording
+from broadstreet.views.text import printable
+
+FORMATS = ("csv", "json", "xlsx", "graphml")
+
+_WORKBOOK_ROWS = 1_048_575
+
+
+def save(result: Result, path: PathLike) -> None:
+    """Write in the format that the file's ending names."""
+    ending = Path(path).suffix.lower().removeprefix(".")
+    if ending not in FORMATS:
+        raise InputError(
+            f"Cannot tell a format from the name {path}. End it in one of {', '.join(FORMATS)}."
+        )
+    content = encoded(result, ending)
+    with whole_file(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def encoded(result: Result, form: str, top: int | None = None) -> bytes:
+    """`top` shortens the ranking, but not GraphML's tree."""
+    if form == "graphml":
+        return _graphml(result)
+    if form == "json":
+        data = result.to_dict()
+        return json_text(data | {"ranking": data["ranking"][:top]}).encode()
+    ranking = text_labels(result.ranking.head(top or len(result.ranking)))
+    return csv_text(ranking).encode() if form == "csv" else _workbook(result, ranking)
+
+
+def json_text(data: Any) -> str:
+    text = json.dumps(data, indent=1, allow_nan=False, ensure_ascii=False)
+    return (
+        re.sub(
+            "[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]",
+            lambda found: f"\\u{ord(found[0]):04x}",
+            text,
+        )
+        + "\n"
+    )
+
+
+def text_labels(table: pl.DataFrame) -> pl.DataFrame:
+    """Labels of any kind as text."""
+    return pl.DataFrame(
+        [
+            pl.Series(
+                each.name,
+                [None if label is None else str(label) for label in each],
+                dtype=pl.String,
+            )
+            if each.name in ("node", "infector") and each.dtype != pl.String
+            else each
+            for each in table.iter_columns()
+        ]
+    )
+
+
+def csv_text(table: pl.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which reading takes off."""
+    text = pl.col(pl.String)
+    risky = text.str.contains(r"^[-=+@'\t\r]") & ~text.str.contains(r"^-[0-9]+$")
+    guarded = table.with_columns(pl.when(risky).then("'" + text).otherwise(text).name.keep())
+    return guarded.with_columns(_iso_times(table)).write_csv()
+
+
+def _iso_times(table: pl.DataFrame) -> list[pl.Expr]:
+    return [
+        pl.col(name).dt.strftime("%Y-%m-%dT%H:%M:%S%.f" + "%:z" * bool(dtype.time_zone))
+        for name, dtype in table.schema.items()
+        if isinstance(dtype, pl.Datetime)
+    ]
+
+
+def _workbook(result: Result, ranking: pl.DataFrame) -> bytes:
+    import xlsxwriter
+
+    if len(ranking) > _WORKBOOK_ROWS:
+        raise InputError(
+            f"A workbook holds {_WORKBOOK_ROWS:,} rows at most. Write CSV, or give --top."
+        )
+    buffer = io.BytesIO()
+    options = {
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "in_memory": True,
+        "default_date_format": "yyyy-mm-dd",
+    }
+    about = [
+        *(("Answer", text) for text in (*wording.answer(result), wording.LEAD_NOT_PROOF)),
+        *(("Warning", text) for text in result.warnings),
+        *wording.what_was_read(result),
+        ("Version", f"Broadstreet {result.version}, method {result.method}"),
+    ]
+    with xlsxwriter.Workbook(buffer, options) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # so that the bytes repeat
+        rows = ranking.with_columns(_iso_times(ranking)).rows()
+        for title, content in (("Ranking", [tuple(ranking.columns), *rows]), ("About", about)):
+            sheet = book.add_worksheet(title)
+            sheet.add_write_handler(
+                str, lambda sheet, row, column, text, *_: sheet.write_string(row, column, text)
+            )
+            for at, row in enumerate(content):
+                sheet.write_row(at, 0, row)
+            sheet.set_column(0, len(content[0]), 19)
+        book.worksheets()[0].freeze_panes(1, 0)
+    return buffer.getvalue()
+
+
+def _graphml(result: Result) -> bytes:
+    import networkx as nx
+
+    def plain(attributes: dict[str, Any]) -> dict[str, Any]:
+        known = {name: value for name, value in attributes.items() if value is not None}
+        return {
+            name: value.isoformat() if hasattr(value, "isoformat") else value
+            for name, value in known.items()
+        }
+
+    tree, graph = result.to_networkx(), nx.DiGraph(method=result.method)
+    for node, attributes in tree.nodes(data=True):
+        own = plain(attributes)
+        own["is_case"] = own.pop("reported")
+        graph.add_node(printable(node), **own)
+    for tail, head, attributes in tree.edges(data=True):
+        graph.add_edge(printable(tail), printable(head), **plain(attributes))
+    buffer = io.BytesIO()
+    nx.write_graphml_xml(graph, buffer)
+    return buffer.getvalue()

@@ -1,0 +1,66 @@
+"""The checks that a report makes on the answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from broadstreet.core.result import Result
+from broadstreet.core.words import listed
+from broadstreet.views import wording
+from broadstreet.views.scene import Scene
+
+_LONG = 4  # mean delays
+
+
+class Opinion(NamedTuple):
+    method: str
+    first: str
+    rank_given: str
+    agrees: str
+
+
+class OddLink(NamedTuple):
+    infector: int
+    case: int
+    reason: str
+
+
+def opinions(result: Result) -> list[Opinion]:
+    """What each of the paper's methods makes of the same data."""
+    found = []
+    for method, ranking in result.second_opinions.items():
+        rank = ranking["rank"][ranking["node"].to_list().index(result.source)]
+        first = wording.leaders(ranking)
+        agrees = "No" if rank > 1 else "Yes" if len(first) == 1 else f"In a tie of {len(first):,}"
+        name = wording.METHOD_NAMES[method]
+        found.append(
+            Opinion(
+                f"{name[0].upper()}{name[1:]} ({method})",
+                listed(first, most=3),
+                f"{rank:,}",
+                agrees,
+            )
+        )
+    return found
+
+
+def odd_links(result: Result, scene: Scene) -> list[OddLink]:
+    """Links of the tree between two observed times that run backward or take very long."""
+    cases = np.flatnonzero((scene.parent >= 0) & scene.observed & scene.observed[scene.parent])
+    gaps = scene.times[cases] - scene.times[scene.parent[cases]]
+    usual = max(result.mean_delay or np.inf, np.median(gaps) if len(gaps) else 0)
+    # Where long delays are the rule, as with reposts, none stands out.
+    long = gaps > _LONG * usual if scene.axis.knee is None else np.zeros(len(gaps), bool)
+    found = []
+    for at in [
+        *np.argsort(gaps, kind="stable")[: (gaps < 0).sum()],
+        *np.argsort(-gaps, kind="stable")[: long.sum()],
+    ]:
+        span = wording.duration(abs(gaps[at]), result.time_unit)
+        reason = (
+            f"is dated {span} before its infector"
+            if gaps[at] < 0
+            else f"is dated {span} after its infector, over {_LONG} times the usual delay"
+        )
+        found.append(OddLink(int(scene.parent[cases[at]]), int(cases[at]), reason))
+    return found
