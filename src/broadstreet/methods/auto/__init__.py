@@ -11,12 +11,15 @@ from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.first import First
 from broadstreet.methods.bayes.summary import summarise
 
+# Flattens the odds a little: real outbreaks are less like the training's than these are like one another.
+_CAUTION = 1.1
+
 
 def auto(outbreak: Outbreak, settings: Settings) -> Estimate:
     """Each case's probability of being the first."""
     fits = fit_models(Data.of(outbreak, settings))
     log_odds = np.where(outbreak.may_be_first, shipped_scorer().log_odds(features(fits)), -np.inf)
-    odds = np.exp(np.maximum(log_odds - log_odds.max(), -200))
+    odds = np.exp(np.maximum((log_odds - log_odds.max()) / _CAUTION, -200))
 
     # The scorer learned which case is the first of all. In a cluster that is unlikely to hold that
     # case its odds say little, and the likelihood decides.

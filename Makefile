@@ -1,0 +1,30 @@
+# Needs only Python 3.11 or later. uv is installed under .tools, and the locked packages in .venv.
+PYTHON ?= python3
+UV := .tools/bin/uv
+BIN := .venv/bin
+
+.PHONY: demo test lint
+
+demo: $(UV)
+	$(UV) sync --quiet --frozen --no-dev --inexact
+	$(BIN)/broadstreet locate --network examples/hospital/contacts.csv --cases examples/hospital/cases.csv --top 5
+
+test: .venv/.ready
+	@command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
+		|| $(BIN)/playwright install chromium
+	$(BIN)/pytest -q
+
+lint: .venv/.ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+.venv/.ready: $(UV) uv.lock
+	$(UV) sync --quiet --frozen --all-extras
+	@touch $@
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install --quiet --disable-pip-version-check uv
