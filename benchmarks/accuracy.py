@@ -77,7 +77,7 @@ def weibo(bench, share):
 
 
 def korea(bench, source_dated):
-    """Traced clusters of six cases or more, with their dates of confirmation and undirected links."""
+    """Traced clusters of six cases or more, with confirmation dates and undirected links."""
     rows = pl.read_csv(next(bench.data.rglob("covid_korea_PatientInfo.csv")), infer_schema=False)
     links = rows.filter(
         pl.col("infected_by").str.contains(r"^\d+$"), pl.col("infected_by") != pl.col("patient_id")

@@ -1,5 +1,5 @@
 """EIF compiled as the paper states it: every candidate root, a fresh search for every stamp, one
-thread. It takes distinct stamps, and breaks ties as Broadstreet does, so the costs must be equal."""
+thread. It takes distinct stamps, and breaks ties as Broadstreet does, so costs are equal."""
 
 import numba
 import numpy as np

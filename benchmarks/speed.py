@@ -31,14 +31,15 @@ COMMAND = (sys.executable, "-m", "broadstreet")
 BARE_SCAN = """
 import sys, polars as pl
 wanted = pl.read_csv(sys.argv[2])["node"].implode()
-scan = pl.scan_csv(sys.argv[1]).filter(pl.col("source").is_in(wanted) | pl.col("target").is_in(wanted))
-scan.collect(engine="streaming")
+touching = pl.col("source").is_in(wanted) | pl.col("target").is_in(wanted)
+pl.scan_csv(sys.argv[1]).filter(touching).collect(engine="streaming")
 """
 COSASI = """
 import json, sys, time, networkx as nx, cosasi
 edges, stamps = json.load(open(sys.argv[1]))
 started = time.perf_counter()
-cosasi.source_inference.single_source.earliest_infection_first(nx.Graph(edges), nx.Graph(edges), stamps)
+graph = nx.Graph(edges)
+cosasi.source_inference.single_source.earliest_infection_first(graph, graph, stamps)
 print(time.perf_counter() - started)
 """
 
@@ -99,7 +100,8 @@ def warm(bench, options):
         ("--help", ("--help",)),
     ):
         print(
-            f"Command, {label}: {np.median([process(*COMMAND, *arguments)[0] for _ in range(5)]):.2f} s"
+            f"Command, {label}: "
+            f"{np.median([process(*COMMAND, *arguments)[0] for _ in range(5)]):.2f} s"
         )
 
 
@@ -229,7 +231,8 @@ def batch(bench, options):
         seconds, memory, _ = process(*COMMAND, "batch", *network, *cases, "--output", folder)
         summary = broadstreet.read_batch(folder).summary
     print(
-        f"Batch: {len(summary):,} cascades, {summary['cases'].sum():,} cases, {seconds:.0f} s, {memory:.1f} GB"
+        f"Batch: {len(summary):,} cascades, {summary['cases'].sum():,} cases, {seconds:.0f} s, "
+        f"{memory:.1f} GB"
     )
 
 

@@ -62,12 +62,14 @@ def _span(name: str, value: Any, clock: Clock) -> float:
     if seconds is not None:
         if clock.unit is None:
             raise InputError(
-                f"{flag} is {value}, but the times are plain numbers. Give a plain number in their unit."
+                f"{flag} is {value}, but the times are plain numbers. Give a plain number in "
+                "their unit."
             )
         number = seconds / _SECONDS[clock.unit.removesuffix("s")]
     if not (0 < number < math.inf or (number == 0 and name == "time_error")):
         raise InputError(
-            f"{flag} is {value!r}. Give a number above 0 or, with dates, a span such as 5d or 90min."
+            f"{flag} is {value!r}. Give a number above 0 or, with dates, a span such as 5d or "
+            "90min."
         )
     return number
 
@@ -90,6 +92,7 @@ def _moment(value: Any, cases: Cases, reading: Reading) -> float:
     if (cases.times > moment).any():
         last = clock.column(np.array([np.nanmax(cases.times)]))[0]
         raise InputError(
-            f"--observed-until is {text}, before the last case's time, {last}. Give a time no earlier than that."
+            f"--observed-until is {text}, before the last case's time, {last}. Give a time no "
+            "earlier than that."
         )
     return moment

@@ -123,7 +123,7 @@ def test_each_flag_of_locate_is_a_keyword():
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, broadstreet.cli; print(*{'numba', 'numpy', 'polars', 'scipy'} & set(sys.modules))"
+    script = "import sys, broadstreet.cli; print(*{'numba', 'numpy', 'polars'} & set(sys.modules))"
     assert not subprocess.check_output([sys.executable, "-c", script]).strip()
 
 

@@ -135,7 +135,9 @@ def test_the_graph_kernels_equal_their_plain_forms(seed):
 
 
 def test_the_scorer_equals_matrix_products():
-    table = features.features(fit_models(Data.of(cut(*random_case(1, 60)).outbreak, Settings())))
+    table = features.feature_table(
+        fit_models(Data.of(cut(*random_case(1, 60)).outbreak, Settings()))
+    )
     np.testing.assert_allclose(
         shipped_scorer().log_odds(table), plain.log_odds(shipped_scorer(), table, SKIP), atol=1e-3
     )

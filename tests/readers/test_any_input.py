@@ -29,7 +29,9 @@ SEEDS = [
 ]
 CELLS = st.sampled_from(
     [
-        *"a b c A 1 01 1.0 2 -3 0 NA id time infector contacts source target path date 1,5 1e400 43900 1583280000".split(),
+        *["a", "b", "c", "A", "1", "01", "1.0", "2", "-3", "0", "NA"],
+        *["id", "time", "infector", "contacts", "source", "target", "path", "date"],
+        *["1,5", "1e400", "43900", "1583280000"],
         *[
             "",
             " ",

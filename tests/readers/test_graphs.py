@@ -42,7 +42,8 @@ def test_each_format_keeps_edges_direction_and_times(ending, kind, tmp_path):
         ("*vertices 3\n*arcs\n2 1\n*edges\n2 3\n", True, "21 23 32"),
         ("*Vertices 3\n*Arcslist\n2 1 3\n", True, "21 23"),
         (
-            "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 2 target 1 ] edge [ source 2 target 1 ] ]",
+            "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 2 target 1 ] edge [ "
+            "source 2 target 1 ] ]",
             True,
             "21",
         ),
@@ -105,7 +106,8 @@ def test_objects_in_memory(network):
 def test_nodes_go_by_id_or_label_as_the_cases_do(write):
     path = write(
         "graph.gml",
-        'graph [ node [ id 0 label "Beak" ] node [ id 1 label "Fish" ] edge [ source 0 target 1 ] ]',
+        'graph [ node [ id 0 label "Beak" ] node [ id 1 label "Fish" ] edge [ source 0 target 1 ] '
+        "]",
     )
     assert broadstreet.locate(path, {"Fish": 1, "Beak": 2}, "tr").contacts == [("Beak", "Fish")]
     assert broadstreet.locate(path, {"1": 1, "0": 2}, "tr").contacts == [("0", "1")]
@@ -115,7 +117,8 @@ def test_nodes_go_by_id_or_label_as_the_cases_do(write):
     ("content", "message"),
     [
         (
-            '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml><graph><node id="&a;"/></graph></graphml>',
+            '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml><graph><node '
+            'id="&a;"/></graph></graphml>',
             "entities",
         ),
         ("<graphml><graph>", "well-formed"),

@@ -59,11 +59,7 @@ def test_the_same_answer(form, reported, tmp_path, scans):
     network = broadstreet.read_network(saved(form, tmp_path))
     assert isinstance(network, streaming.StreamedNetwork)
     streamed, loaded = (broadstreet.locate(each, cases) for each in (network, GRAPH))
-    assert (
-        streamed.ranking.cast({"infector": pl.String}, strict=False)
-        .drop("infector")
-        .equals(loaded.ranking.drop("infector"))
-    )
+    assert streamed.ranking.equals(loaded.ranking)
     assert streamed.inputs["outbreak"] == loaded.inputs["outbreak"]
     assert len(scans) == 1 if reported == 1 else 1 < len(scans) <= 5
     assert form == "untidy" or streamed.inputs["network"]["rows_read"] == len(EDGES)

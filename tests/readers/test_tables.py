@@ -135,7 +135,8 @@ def test_an_opendocument_sheet(tmp_path):
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="A">{rows}'
+            f"<office:document-content {spaces}><office:body><office:spreadsheet><table:table "
+            f'table:name="A">{rows}'
             "</table:table></office:spreadsheet></office:body></office:document-content>",
         )
     assert read_cases(tmp_path / "cases.ods") == EXPECTED

@@ -194,7 +194,8 @@ def _read_manifest(path: Path) -> dict[str, Any]:
         ) from error
     if version != FORMAT_VERSION:
         raise InputError(
-            f"{path} has format version {version}, and this release reads {FORMAT_VERSION}. Upgrade Broadstreet."
+            f"{path} has format version {version}, and this release reads {FORMAT_VERSION}. "
+            "Upgrade Broadstreet."
         )
     return manifest
 

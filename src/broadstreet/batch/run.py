@@ -60,7 +60,8 @@ def run_batch(
         with open_folder(output, description) as writer:
             if writer.done:
                 progress.notice(
-                    f"Resuming: {len(writer.done):,} of {len(outbreaks.line_lists):,} outbreaks are done."
+                    f"Resuming: {len(writer.done):,} of {len(outbreaks.line_lists):,} outbreaks "
+                    "are done."
                 )
             _store(
                 _outcomes(outbreaks, loaded, request, writer.done, pool),
@@ -155,12 +156,9 @@ def _describe(outbreaks: Outbreaks, network: LoadedNetwork | None) -> dict[str, 
     accounts = {"cases": outbreaks.rows.account} | ({"network": network.account} if network else {})
     edges = hashlib.sha256()
     if network:
-        for part in (
-            network.ids.str.join("\0")[0].encode(),
-            *network.forward,
-            bytes([network.directed]),
-        ):
-            edges.update(part)
+        edges.update(network.ids.str.join("\0")[0].encode() + bytes([network.directed]))
+        for array in network.forward:
+            edges.update(array.data)
     return {
         "cases": hashlib.sha256(frame.sort(frame.columns).write_csv().encode()).hexdigest(),
         "network": edges.hexdigest(),

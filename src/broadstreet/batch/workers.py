@@ -78,7 +78,7 @@ class Workers:
     def _try_alone(
         self, work: Callable[[Task], Answer], task: Task, others: Iterable[Future[Answer]]
     ) -> Answer | WorkerLostError:
-        """One dead process fails every task in a local pool, so find out whether this one did it."""
+        """One dead process fails every task in a local pool, so see whether this one did it."""
         if self.replace is not None:
             wait(others)
             try:

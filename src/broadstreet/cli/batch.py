@@ -49,7 +49,8 @@ def command(
         print(printable(f"{name.capitalize()}: {reading_summary(read)}"))
     failed = batch.failed
     print(
-        f"{len(batch.summary) - len(failed):,} outbreaks answered, {len(failed):,} failed. See summary.{form} and rankings.{form} in {output}."
+        f"{len(batch.summary) - len(failed):,} outbreaks answered, {len(failed):,} failed. See "
+        f"summary.{form} and rankings.{form} in {output}."
     )
     for name, reason in failed.select("outbreak", "error").head(_FAILURES_SHOWN).iter_rows():
         console.say("Failed: ", f"{name}: {reason}", "bold red")

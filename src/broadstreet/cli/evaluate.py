@@ -107,5 +107,6 @@ def _show(rows: list[dict[str, Any]]) -> None:
     for row in rows:
         if row["covered"] is not None:
             print(
-                f"The 90% sets of {row['method']} held the source in {figure(row, 'covered')} of them, and {row['set_size']:.1f} cases on average."
+                f"The 90% sets of {row['method']} held the source in {figure(row, 'covered')} of "
+                f"them, and {row['set_size']:.1f} cases on average."
             )

@@ -14,7 +14,8 @@ def command(
     studies: Annotated[
         list[str] | None,
         typer.Argument(
-            help="approximation, comparison, timestamps, models, topology, partial, weibo, or all (default).",
+            help="approximation, comparison, timestamps, models, topology, partial, weibo, or all "
+            "(default).",
             show_default=False,
         ),
     ] = None,
@@ -41,7 +42,8 @@ def command(
         int | None,
         typer.Option(
             metavar="N",
-            help="For weibo: use all cascades with more reposts. Default: 1,500 if enough pass, else the largest.",
+            help="For weibo: use all cascades with more reposts. Default: 1,500 if enough pass, "
+            "else the largest.",
         ),
     ] = None,
     **options: Any,

@@ -33,7 +33,8 @@ def command(
     outbreak = simulate(loaded, seed=seed, **scenario)
     outbreak.write(output)
     print(
-        f"{len(outbreak.truth):,} infected from {printable(outbreak.source)}; {len(outbreak.cases):,} "
+        f"{len(outbreak.truth):,} infected from {printable(outbreak.source)}; "
+        f"{len(outbreak.cases):,} "
         f"reported, {outbreak.cases['time'].count():,} of them with a time.\n"
         f"Try: broadstreet locate --network {output / 'network.csv'} --cases {output / 'cases.csv'}"
     )

@@ -1,4 +1,4 @@
-"""Names for the array types that kernels take."""
+"""Names for the array types that kernels take, and one sum that many steps need."""
 
 from typing import Any
 
@@ -9,3 +9,8 @@ Bools = NDArray[np.bool_]
 Ints = NDArray[np.int64]
 Masks = NDArray[np.uint64]
 Floats = NDArray[np.floating[Any]]
+
+
+def sums_by(groups: Ints, values: NDArray[Any], count: int = 0) -> Floats:
+    """The sum of the values in each of at least `count` groups, numbered from zero."""
+    return np.bincount(groups, values, count).astype(np.float64, copy=False)

@@ -1,5 +1,6 @@
 """Cut one outbreak out of a network."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -37,6 +38,8 @@ def cut_outbreak(network: LoadedNetwork, cases: Cases) -> Cut:
 
     ids = pl.concat([ids, network.ids.gather(nodes[len(ids) :])]).gather(order)
     own = [cases.labels.get(name, network.labels.get(name, name)) for name in ids.to_list()]
+    if cases.labels and all(type(own[at]) is int for at in np.flatnonzero(outbreak.is_case)):
+        own = [_as_number(label) for label in own]  # so that connectors match the cases
     return Cut(outbreak, ids, own, nodes[order] >= 0, network.directed)
 
 
@@ -57,6 +60,11 @@ def connector_search(network: LoadedNetwork, cases: Cases) -> Search:
     """The search that `cut_outbreak` would make, for a streamed network to fetch its edges."""
     ids, _, infector = _members(cases)
     return _search(network, network.numbers(ids), infector)
+
+
+def _as_number(label: Hashable) -> Hashable:
+    is_plain = isinstance(label, str) and re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label)
+    return int(str(label)) if is_plain else label
 
 
 def _members(cases: Cases) -> tuple[pl.Series, Ints, Ints]:

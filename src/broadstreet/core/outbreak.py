@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from broadstreet.core.arrays import Bools, Floats, Ints
+from broadstreet.core.arrays import Bools, Floats, Ints, sums_by
 from broadstreet.core.graph import Adjacency
 
 
@@ -47,6 +47,10 @@ class Outbreak:
     def cluster_start(self) -> Ints:
         """Cluster c holds the nodes from `cluster_start[c]` up to `cluster_start[c + 1]`."""
         return np.searchsorted(self.cluster, np.arange(self.cluster[-1] + 2))
+
+    def cluster_total(self, values: Floats | Bools) -> Floats:
+        """For each node, the sum of `values` over its cluster."""
+        return sums_by(self.cluster, values)[self.cluster]
 
     def clusters(self) -> Iterator[tuple[slice, "Outbreak"]]:
         """Each cluster of two nodes or more, as its nodes here and as an outbreak of its own."""

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SCHEMA = 1
+_WORTH_DATING = 0.02  # bits
 UNREPORTED_COLUMNS = ("node", "cluster", "time", "infector", "infector_probability")
 
 
@@ -91,7 +92,7 @@ class Result:
         """The undated cases whose times would tell most about the source, best first."""
         gains = self.ranking["dating_gain"].fill_null(0.0).to_numpy()
         best = np.argsort(-gains, kind="stable")[:count]
-        return [self.ranking["node"][int(row)] for row in best if gains[row] >= 0.005]
+        return [self.ranking["node"][int(row)] for row in best if gains[row] >= _WORTH_DATING]
 
     @cached_property
     def contacts(self) -> list[tuple[Hashable, Hashable]]:

@@ -33,7 +33,7 @@ def score_roots(outbreak: Outbreak, scorer: Scorer, alone: float) -> tuple[Float
 
 def timed_estimate(outbreak: Outbreak, missed: Floats, score: Floats) -> Estimate:
     """Rank by a score that needs times. Clusters where it is undefined go by contacts instead."""
-    scored = np.bincount(outbreak.cluster, ~np.isnan(score))[outbreak.cluster] > 0
+    scored = outbreak.cluster_total(~np.isnan(score)) > 0
     contacts = np.where(scored, 0.0, -outbreak.forward.degrees)
     caveats: tuple[Caveat, ...] = ()
     if not outbreak.timed.any():

@@ -11,7 +11,7 @@ from broadstreet.core.threads import map_pieces
 
 
 def mean_delay(outbreak: Outbreak, settings: Settings) -> tuple[float | None, tuple[Caveat, ...]]:
-    """The user's μ, or the estimate, or a stand-in with a warning. None: the times give no scale."""
+    """The user's μ, or the estimate, or a stand-in with a warning. None if there is no scale."""
     if settings.mean_delay is not None:
         return settings.mean_delay, ()
     if estimate := time_per_hop(outbreak):

@@ -28,7 +28,7 @@ def levels(values: Floats) -> Floats:
 
 def by_size(outbreak: Outbreak) -> Floats:
     """A key that puts the nodes of larger clusters first."""
-    return -np.bincount(outbreak.cluster, outbreak.is_case)[outbreak.cluster].astype(np.float64)
+    return -outbreak.cluster_total(outbreak.is_case)
 
 
 def by_earliest(outbreak: Outbreak, times: Floats) -> Floats:

@@ -80,7 +80,9 @@ def read_inputs(network: Any, cases: Any, reading: Reading) -> tuple[LoadedNetwo
                 "Give the cases with --cases. Only a graph whose nodes carry times can do without."
             )
         line_list = read_line_list(nodes.table(), reading)
-    loaded = opened and named_as_the_cases(opened._excerpt([line_list.cases]), line_list.cases.ids)
+    if opened is None:
+        return join_inputs(None, line_list, reading)
+    loaded = named_as_the_cases(opened._excerpt([line_list.cases]), line_list.cases.ids)
     return join_inputs(loaded, line_list, reading)
 
 
@@ -88,7 +90,8 @@ def join_inputs(
     network: LoadedNetwork | None, line_list: LineList, reading: Reading
 ) -> tuple[LoadedNetwork, Cases]:
     """Match the cases to the network, and add the links that their own table states."""
-    cases, respelled = line_list.cases, {}
+    cases = line_list.cases
+    respelled: dict[str, str] = {}
     if network is None:
         if not line_list.has_links:
             raise InputError(
@@ -161,7 +164,8 @@ def _refuse_if_strangers(network: LoadedNetwork, cases: Cases, line_list: LineLi
         network.node_count
     )
     raise InputError(
-        f"None of the cases is in the network. The cases{f' (column {column!r})' if column else ''} "
+        "None of the cases is in the network. The "
+        f"cases{f' (column {column!r})' if column else ''} "
         f"have ids such as {listed(map(repr, cases.ids.sort()[:3]))}{theirs}. Check --id-column, "
         "--from-column and --to-column."
     )

@@ -104,7 +104,8 @@ def _only_cases(
                 else ""
             )
             warnings.append(
-                f"{counted(count, 'row')} of the cases with {what} {'was' if count == 1 else 'were'} set aside.{hint}"
+                f"{counted(count, 'row')} of the cases with {what} "
+                f"{'was' if count == 1 else 'were'} set aside.{hint}"
             )
         if reason == "no id":
             kept, table = ~dropped, table.keep(~dropped, reason)
@@ -134,7 +135,8 @@ def _if_observed(table: Table, roles: dict[str, int], role: str, texts: pl.Serie
     observed = truth(table.columns[flag])
     if observed is None:
         raise InputError(
-            f"{table.origin}: the column {table.names[flag]!r} must hold true or false. Correct it, or give --ignore-column."
+            f"{table.origin}: the column {table.names[flag]!r} must hold true or false. Correct "
+            "it, or give --ignore-column."
         )
     return pl.select(pl.when(observed).then(texts)).to_series()
 
@@ -173,7 +175,8 @@ def _priors(table: Table, at: int, reading: Reading, notes: list[str]) -> pl.Ser
         if not weights.get(text, -1) >= 0:
             raise column.error(
                 text,
-                "is no prior weight. Give numbers of 0 or more, such as 5 for a traveller and 1 for the rest.",
+                "is no prior weight. Give numbers of 0 or more, such as 5 for a traveller and 1 "
+                "for the rest.",
             )
     if texts.null_count():
         notes.append(f"{counted(texts.null_count(), 'empty prior weight')} counted as 1.")

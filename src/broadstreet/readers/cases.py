@@ -66,7 +66,8 @@ def _one_outbreak(rows: CaseRows, reading: Reading) -> CaseRows:
     if reading.outbreak is None:
         if len(outbreaks) > 1:
             raise InputError(
-                f"{rows.origin} holds {len(outbreaks):,} outbreaks, by its column {column!r}. Choose "
+                f"{rows.origin} holds {len(outbreaks):,} outbreaks, by its column {column!r}. "
+                "Choose "
                 f"one with --outbreak ({listed(outbreaks, most=3)}), or run them all with "
                 "'broadstreet batch'."
             )
@@ -74,7 +75,8 @@ def _one_outbreak(rows: CaseRows, reading: Reading) -> CaseRows:
     frame = rows.frame.filter(pl.col("outbreak") == ids.id_text(reading.outbreak))
     if frame.is_empty():
         raise InputError(
-            f"{rows.origin} has no outbreak {reading.outbreak!r}. Give --outbreak one of {listed(outbreaks)}."
+            f"{rows.origin} has no outbreak {reading.outbreak!r}. Give --outbreak one of "
+            f"{listed(outbreaks)}."
         )
     set_aside = rows.account.set_aside | {"of another outbreak": len(rows.frame) - len(frame)}
     return replace(rows, frame=frame, account=replace(rows.account, set_aside=set_aside))
@@ -86,7 +88,8 @@ def _as_mapping(thing: Any) -> Mapping[Any, Any]:
         return thing
     if not isinstance(thing, Iterable) or isinstance(thing, bytes):
         raise InputError(
-            f"A {type(thing).__name__} cannot be the cases. Give a path, a frame, or a mapping from id to time."
+            f"A {type(thing).__name__} cannot be the cases. Give a path, a frame, or a mapping "
+            "from id to time."
         )
     items = list(thing.items() if hasattr(thing, "items") else thing)
     if not all(isinstance(item, tuple | list) and len(item) == 2 for item in items):
@@ -95,11 +98,13 @@ def _as_mapping(thing: Any) -> Mapping[Any, Any]:
         mapping = dict(items)
     except TypeError as error:
         raise InputError(
-            f"The cases hold something that cannot be an id ({error}). Give a mapping from id to time."
+            f"The cases hold something that cannot be an id ({error}). Give a mapping from id to "
+            "time."
         ) from error
     if len(mapping) < len(items):
         raise InputError(
-            "The cases repeat an id. Give each once, or give them as a frame, whose repeated rows are merged."
+            "The cases repeat an id. Give each once, or give them as a frame, whose repeated rows "
+            "are merged."
         )
     return mapping
 

@@ -45,7 +45,7 @@ class Wanted:
             pl.select(ids.loose(pl.lit(each))).to_series() for each in (self.touching, self.within)
         ]
 
-    def sieve(self, tail: pl.Expr, head: pl.Expr, dtype: pl.DataType | None = None) -> pl.Expr:
+    def sieve(self, tail: pl.Expr, head: pl.Expr, *, dtype: pl.DataType | None = None) -> pl.Expr:
         """For tidy text, or for whole numbers of `dtype`. An end that is null may be anything."""
         touching, within = (
             (keys if dtype is None else keys.cast(dtype, strict=False).drop_nulls()).implode()
@@ -91,7 +91,7 @@ class EdgeFile:
         scan = pl.scan_parquet(self.path, glob=False).slice(start, _BLOCK_ROWS)
         tail, head = (self.sample.columns[at] for at in self.columns)
         if wanted and tail.dtype == head.dtype and tail.dtype.is_integer():
-            scan = scan.filter(wanted.sieve(pl.col(tail.name), pl.col(head.name), tail.dtype))
+            scan = scan.filter(wanted.sieve(pl.col(tail.name), pl.col(head.name), dtype=tail.dtype))
         elif wanted:
             scan = scan.filter(
                 wanted.sieve(

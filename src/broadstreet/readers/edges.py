@@ -69,7 +69,8 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
         ):
             raise InputError(
                 f"{table.origin}: it is not clear which columns are the two ends of a link. Choose "
-                f"among {listed(map(repr, table.names), most=12)} with --from-column and --to-column."
+                f"among {listed(map(repr, table.names), most=12)} with --from-column and "
+                "--to-column."
             )
     return spare[0] if given[0] is None else given[0], spare[-1] if given[1] is None else given[1]
 
@@ -116,7 +117,8 @@ def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None 
 def is_directed(origin: str, declared: bool | None, reading: Reading) -> bool:
     if reading.reverse and declared is False and not reading.directed:
         raise InputError(
-            f"{origin} is declared undirected, so --reverse changes nothing. Leave it out, or add --directed."
+            f"{origin} is declared undirected, so --reverse changes nothing. Leave it out, or add "
+            "--directed."
         )
     return bool(declared or reading.reverse) if reading.directed is None else reading.directed
 
@@ -180,7 +182,8 @@ def _refuse_adjacency_list(table: Table) -> None:
     if len(set(empty)) >= 3 and empty == sorted(empty) and table.delimiter in (WHITESPACE, ","):
         raise InputError(
             f"{table.origin} has rows of many lengths. If each lists a node and all its "
-            "neighbours, parted by spaces, give the file the ending .adjlist; otherwise add a header."
+            "neighbours, parted by spaces, give the file the ending .adjlist; otherwise add a "
+            "header."
         )
 
 

@@ -38,7 +38,7 @@ def nodes_of(network: Network) -> NodeData | None:
 
 
 def document_edges(graph: GraphDocument) -> tuple[Edges, NodeData]:
-    nodes = graph.nodes | {
+    nodes: dict[str, dict[str, object]] = graph.nodes | {
         end: {} for edge in graph.edges for end in edge[:2] if end not in graph.nodes
     }
     namings = {}

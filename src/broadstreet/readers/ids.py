@@ -68,7 +68,7 @@ def is_null(value: object) -> bool:
 
 
 def distinct_ids(origin: str, labels: Iterable[Hashable]) -> tuple[list[str], dict[str, Hashable]]:
-    """The text for each of a graph's nodes or a mapping's keys, and the way back where it differs."""
+    """The text for each node of a graph or key of a mapping, and the way back to it."""
     seen: dict[str, Hashable] = {}
     for label in labels:
         if is_null(label):
@@ -76,7 +76,8 @@ def distinct_ids(origin: str, labels: Iterable[Hashable]) -> tuple[list[str], di
         text = id_text(label)
         if text in seen:
             raise InputError(
-                f"{origin} has both {seen[text]!r} and {label!r}, which would be one id. Rename one."
+                f"{origin} has both {seen[text]!r} and {label!r}, which would be one id. Rename "
+                "one."
             )
         seen[text] = label
     return list(seen), {text: own_label(label) for text, label in seen.items() if label is not text}

@@ -71,14 +71,16 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
         *_mentions(frame, "contacts", known, reading, warnings),
         *_shared_settings(frame, notes, warnings),
     ]
-    infectors, suspected = None, []
+    infectors = None
+    suspected: list[Link] = []
     if "infector" in frame.columns:
         named, suspected = _infectors(frame, known, reading, warnings)
         infectors = pl.Series([named.get(name) for name in names], dtype=pl.String)
     priors = merged["prior"].fill_null(1.0).to_numpy() if prior else None
     if priors is not None and not np.any(priors):
         raise InputError(
-            f"{rows.origin}: every prior weight is 0, so no case could be the source. Give some a weight."
+            f"{rows.origin}: every prior weight is 0, so no case could be the source. Give some a "
+            "weight."
         )
 
     account = replace(
@@ -170,7 +172,8 @@ def _infectors(
     named = {case: others[0] for case, others in candidates.items() if len(others) == 1}
     if several := sorted(candidates.keys() - named.keys()):
         warnings.append(
-            f"Several infectors are named for {listed(several)}. Each is taken as possible, none as known."
+            f"Several infectors are named for {listed(several)}. Each is taken as possible, none "
+            "as known."
         )
     if circle := _on_circles(named):
         named = {case: other for case, other in named.items() if case not in circle}
@@ -215,7 +218,10 @@ def _shared_settings(frame: pl.DataFrame, notes: list[str], warnings: list[str])
         return []
     pairs = sum(math.comb(size, 2) for size, _, _ in groups)
     size, title, _ = max(groups)
-    summary = f"Shared settings give {counted(pairs, 'link')}; the largest, {title}, has {counted(size, 'case')}."
+    summary = (
+        f"Shared settings give {counted(pairs, 'link')}; the largest, {title}, has "
+        f"{counted(size, 'case')}."
+    )
     remedy = (
         "If its members did not all meet, use a finer column, or give --missing with its value."
     )

@@ -31,8 +31,10 @@ def match_cases(network: LoadedNetwork, cases: Cases) -> tuple[Cases, dict[str, 
     if not (changes := _look_up(wanted, _spellings[network])):
         return cases, {}
     warning = (
-        f"{counted(len(changes), 'id was', 'ids were')} matched to the network despite letter case, "
-        f"spaces or leading zeros: {listed(f'{old} as {new}' for old, new in sorted(changes.items()))}."
+        f"{counted(len(changes), 'id was', 'ids were')} matched to the network despite letter "
+        "case, "
+        "spaces or leading zeros: "
+        f"{listed(f'{old} as {new}' for old, new in sorted(changes.items()))}."
     )
     matched = replace(
         cases,

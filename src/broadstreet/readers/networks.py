@@ -115,7 +115,8 @@ def _pair_edges(origin: str, pairs: Iterable[Any], reading: Reading) -> Edges:
         )
         if len(cells) not in (2, 3):
             raise InputError(
-                f"{origin}, item {number}: {pair!r} is no pair of ids. Give each link as (from, to)."
+                f"{origin}, item {number}: {pair!r} is no pair of ids. Give each link as (from, "
+                "to)."
             )
         for end, label in zip(ends, cells, strict=False):
             end.append(None if ids.is_null(label) else ids.id_text(label))

@@ -44,7 +44,7 @@ class Reading:
 
     @classmethod
     def of(cls, **given: Any) -> "Reading":
-        """From a user's keywords, with `undirected` and `month_first` as opposites of two others."""
+        """From a user's keywords, with `undirected` and `month_first` as opposites of two."""
         for opposite, name in (("undirected", "directed"), ("month_first", "day_first")):
             if given.pop(opposite, None):
                 if given.get(name):

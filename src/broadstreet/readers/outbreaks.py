@@ -58,7 +58,8 @@ def read_outbreak_rows(cases: Any, reading: Reading) -> CaseRows:
         rows = replace(rows, frame=rows.frame.drop_nulls("outbreak"), account=account)
     if rows.frame.is_empty():
         raise InputError(
-            f"{rows.origin} names no outbreak in its column {rows.account.columns['outbreak']!r}. Check --outbreak-column."
+            f"{rows.origin} names no outbreak in its column {rows.account.columns['outbreak']!r}. "
+            "Check --outbreak-column."
         )
     return rows
 

@@ -36,7 +36,8 @@ def read_result(stored: PathLike | dict[str, Any]) -> Result:
         raise InputError(f"{origin} is no result of Broadstreet. Write one with --format json.")
     if data["schema"] != SCHEMA:
         raise InputError(
-            f"{origin} has schema {data['schema']!r}, and this release reads {SCHEMA}. Upgrade Broadstreet."
+            f"{origin} has schema {data['schema']!r}, and this release reads {SCHEMA}. Upgrade "
+            "Broadstreet."
         )
     try:
         return _result(data)

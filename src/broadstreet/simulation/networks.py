@@ -98,18 +98,28 @@ def proximity(size: int, rng: Generator) -> Edges:
 
 def households(size: int, rng: Generator) -> Edges:
     """Everyone has a home; some also share a class or a workplace, or have a friend elsewhere."""
-    tails, heads = [rng.integers(size, size=size // 3)], [rng.integers(size, size=size // 3)]
-    for members, group_size in (
-        (size, rng.uniform(2.5, 6)),
-        (int(size * rng.uniform(0.3, 0.9)), log_uniform(rng, 4, 30)),
-    ):
-        people = rng.permutation(size)[:members]
-        group = np.sort(rng.integers(max(1, int(members / group_size)), size=members))
-        for apart in range(1, np.bincount(group).max()):
-            same = group[apart:] == group[:-apart]
-            tails.append(people[apart:][same])
-            heads.append(people[:-apart][same])
-    return np.concatenate(tails), np.concatenate(heads)
+    friends = rng.integers(size, size=(2, size // 3))
+    homes = _groups(size, 1.0, rng.uniform(2.5, 6), rng)
+    classes = _groups(size, rng.uniform(0.3, 0.9), log_uniform(rng, 4, 30), rng)
+    return tuple(np.hstack([friends, homes, classes]))
+
+
+def village(size: int, rng: Generator) -> Edges:
+    """Homes, and a few classes or wards so large that most people are contacts of many."""
+    homes = _groups(size, 1.0, rng.uniform(2, 6), rng)
+    classes = _groups(size, rng.uniform(0.6, 1), size / rng.uniform(1.5, 6), rng)
+    return tuple(np.hstack([homes, classes]))
+
+
+def _groups(size: int, share: float, group_size: float, rng: Generator) -> Ints:
+    """All pairs within groups that a share of the people fall into."""
+    people = rng.permutation(size)[: int(size * share)]
+    group = np.sort(rng.integers(max(1, round(len(people) / group_size)), size=len(people)))
+    pairs = [
+        np.stack([people[apart:], people[:-apart]])[:, group[apart:] == group[:-apart]]
+        for apart in range(1, np.bincount(group).max() + 1)
+    ]
+    return np.hstack(pairs)
 
 
 def communities(size: int, rng: Generator) -> Edges:
@@ -134,4 +144,5 @@ def random_tree(size: int, rng: Generator) -> Edges:
 
 def _draw(weights: Floats, count: int, rng: Generator) -> Ints:
     cumulative = np.cumsum(weights)
-    return np.searchsorted(cumulative, rng.random(count) * cumulative[-1])
+    drawn: Ints = np.searchsorted(cumulative, rng.random(count) * cumulative[-1])
+    return drawn

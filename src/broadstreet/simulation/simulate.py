@@ -23,7 +23,7 @@ FILES = ("cases.csv", "network.csv", "truth.csv")
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """One simulated outbreak. `locate(simulation.network, simulation.cases)` looks for its source."""
+    """One simulated outbreak. Give its `network` and `cases` to `locate`."""
 
     network: Network
     cases: pl.DataFrame  # node, time: what an investigator sees, in the order of the ids

@@ -71,4 +71,5 @@ class Simulator:
                 f"No outbreak from {source!r} can reach {self.scenario.size:,} cases: paths from "
                 f"it lead to {reach:,} nodes, itself included. Lower --size."
             )
-        return (np.arange(network.node_count) == node[0]).astype(np.float64)
+        weights: Floats = (np.arange(network.node_count) == node[0]).astype(np.float64)
+        return weights

@@ -30,7 +30,7 @@ QUICK_RUNS = 20
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """`table` has one row a method, with 95% intervals; `grades` one for each outbreak and method."""
+    """`table` has one row a method, with 95% intervals; `grades` one a method and outbreak."""
 
     table: pl.DataFrame
     grades: pl.DataFrame
@@ -92,7 +92,8 @@ def evaluate(
         else:
             if ignored := sorted(set(simulating) - {"timed", "source_time"}):
                 raise InputError(
-                    f"--{ignored[0].replace('_', '-')} applies to simulated outbreaks. Leave it out, or leave out --cases."
+                    f"--{ignored[0].replace('_', '-')} applies to simulated outbreaks. Leave it "
+                    "out, or leave out --cases."
                 )
             names, examples = real_examples(
                 network, cases, reading, simulating.get("timed"), scenario.source_time, runs, seed
@@ -112,7 +113,8 @@ def _simulated(
         raise InputError("Give --network to simulate on, or real outbreaks with --cases.")
     if reading.case_columns:
         raise InputError(
-            f"The column {reading.case_columns[0]!r} is one of the cases. Give --cases, or leave it out."
+            f"The column {reading.case_columns[0]!r} is one of the cases. Give --cases, or leave "
+            "it out."
         )
     simulator = Simulator(open_network(network, reading)._whole(), scenario)
     return (simulated_example(simulator, generator(seed, run)) for run in range(runs))

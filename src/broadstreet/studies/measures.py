@@ -53,11 +53,11 @@ def grade(example: Example, method: str) -> dict[str, Any]:
 
 def grade_all(trials: Iterable[Trial], count: int, workers: Workers, label: str) -> pl.DataFrame:
     """One row for each trial and method, in the order of the trials whatever the workers."""
-    graded = []
+    graded: list[tuple[int, list[dict[str, Any]]]] = []
     with progress.task(label, count) as advance:
-        for rows in workers.map(_grade_some, _bundles(enumerate(trials))):
-            graded += rows
-            advance(len(rows))
+        for bundle in workers.map(_grade_some, _bundles(enumerate(trials))):
+            graded += bundle
+            advance(len(bundle))
     rows = [row for _, own in sorted(graded, key=lambda each: each[0]) for row in own]
     floats = dict.fromkeys(("hops", "covered", "set_size", "stated"), pl.Float64)
     return pl.DataFrame(rows, schema_overrides=floats, infer_schema_length=None)

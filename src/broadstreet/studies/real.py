@@ -58,7 +58,8 @@ def real_examples(
             source = own.ids.index_of(sources[name])
             if source is None:
                 raise InputError(
-                    f"{rows.origin}: the source of outbreak {name!r}, {sources[name]!r}, is not among its cases."
+                    f"{rows.origin}: the source of outbreak {name!r}, {sources[name]!r}, is not "
+                    "among its cases."
                 )
             times = keep_some_times(own.times, source, share, source_time, generator(seed, place))
             # Who infected whom gives the source away, so it counts only when asked for.

@@ -31,7 +31,7 @@ def lesson_rows(seed: int, cache: Path | None, number: int) -> list[Rows]:
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m broadstreet.training", description=__doc__)
-    parser.add_argument("--lessons", type=int, default=2_200, help=f"of up to {LESSON} outbreaks")
+    parser.add_argument("--lessons", type=int, default=2_400, help=f"of up to {LESSON} outbreaks")
     parser.add_argument("--epochs", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int)

@@ -6,12 +6,13 @@ SpikeM and linear threshold models.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats
+from broadstreet.core.arrays import Bools, Floats
 from broadstreet.core.errors import InputError
 from broadstreet.core.network import LoadedNetwork
 from broadstreet.simulation import networks
@@ -20,7 +21,6 @@ from broadstreet.simulation.networks import log_uniform
 from broadstreet.simulation.observe import observe
 from broadstreet.simulation.scenario import Scenario
 from broadstreet.simulation.simulator import Simulator
-from broadstreet.simulation.spread import Epidemic
 from broadstreet.studies.example import Example, example
 
 LESSON = 24  # outbreaks from one network
@@ -30,9 +30,10 @@ _SHAPES = {
     networks.infrastructure: 0.25,
     networks.preferential: 0.1,
     networks.uniform_random: 0.08,
-    networks.households: 0.1,
-    networks.proximity: 0.06,
-    networks.random_tree: 0.07,
+    networks.households: 0.07,
+    networks.village: 0.05,
+    networks.proximity: 0.05,
+    networks.random_tree: 0.06,
 }
 _MODELS = {"gaussian": 0.28, "gamma": 0.25, "exponential": 0.14, "lognormal": 0.15, "ic": 0.18}
 _SOURCE_RULES = {"uniform": 0.55, "degree-bins": 0.35, "degree": 0.1}
@@ -42,20 +43,6 @@ _SOURCE_TIMES = {"chance": 0.67, "hidden": 0.25, "shown": 0.08}
 def lesson(rng: Generator) -> Iterator[Example]:
     """About `LESSON` examples of one kind."""
     return _pick({_spread_on_a_network: 0.8, _traced: 0.11, _reposts: 0.09}, rng)(rng)  # type: ignore[no-any-return]
-
-
-def cascade_examples(
-    network: LoadedNetwork, cascades: Iterator[Epidemic], rng: Generator
-) -> Iterator[Example]:
-    """Reposts with some of their times hidden and, at times, some of their users."""
-    for cascade in cascades:
-        scenario = Scenario(
-            timed=min(1.0, log_uniform(rng, 0.05, 1.3)),
-            source_time=_pick(_SOURCE_TIMES, rng),
-            reported=rng.uniform(0.7, 1) if rng.random() < 0.08 else 1.0,
-        )
-        rows, stamps = observe(cascade.times, scenario, rng)
-        yield example(network, cascade.nodes[rows], stamps)
 
 
 def _pick(chances: dict[Any, float], rng: Generator) -> Any:
@@ -102,32 +89,37 @@ def _scenario(size: int, rng: Generator) -> Scenario:
 
 
 def _spread_on_a_network(rng: Generator) -> Iterator[Example]:
-    small = rng.random() < 0.17  # Then an outbreak may take up all of the network.
-    nodes = int(log_uniform(rng, 10, 500) if small else log_uniform(rng, 1_500, 20_000))
-    network = networks.build(_pick(_SHAPES, rng), nodes, rng, directed=rng.random() < 0.13)
-    known = _with_links_missing(network, rng) if rng.random() < 0.12 else network
+    shape = _pick(_SHAPES, rng)
+    small = shape is networks.village or rng.random() < 0.15  # An outbreak may then fill it.
+    largest = 130 if shape is networks.village else 500
+    nodes = int(log_uniform(rng, 12, largest) if small else log_uniform(rng, 1_500, 20_000))
+    network = networks.build(shape, nodes, rng, directed=rng.random() < 0.12)
+    contacts = len(network.forward.nodes) / nodes
+    links_known = 1 - log_uniform(rng, 0.03, 0.5) if rng.random() < 0.12 else 1.0
+    tails, heads = network.forward.edges()
+    listed = (rng.random(len(tails)) < links_known) & (network.directed | (tails < heads))
+    known = _part(network, listed)
+
     for _ in range(LESSON):
-        size = (
-            max(5, int(nodes * min(1, rng.uniform(0.2, 1.3))))
-            if small
-            else min(_size(rng), nodes // 2)
-        )
+        size = int(nodes * min(1, rng.uniform(0.2, 1.3))) if small else min(_size(rng), nodes // 2)
+        scenario = _scenario(max(size, 5), rng)
+        if contacts > 8 and rng.random() < 0.7:  # Each of many contacts is seldom infected.
+            scenario = replace(scenario, transmission=min(1, log_uniform(rng, 2, 9) / contacts))
         try:
-            epidemic, (rows, stamps) = Simulator(network, _scenario(size, rng), 60).draw(rng)
+            epidemic, (rows, stamps) = Simulator(network, scenario, 60).draw(rng)
         except InputError:
             continue
-        infectors = None
+        cases, infectors, seen = epidemic.nodes[rows], None, known
         if rng.random() < 0.06:
             infectors = np.where(rng.random(len(rows)) < rng.random(), epidemic.infectors[rows], -1)
+        if rng.random() < (0.4 if small else 0.07):  # A line list knows no contact who stayed well.
+            seen = _part(network, listed & np.isin(tails, cases) & np.isin(heads, cases))
         if len(rows) >= 4:
-            yield example(known, epidemic.nodes[rows], _with_mistakes(stamps, rng), infectors)
+            yield example(seen, cases, _with_mistakes(stamps, rng), infectors)
 
 
-def _with_links_missing(network: LoadedNetwork, rng: Generator) -> LoadedNetwork:
+def _part(network: LoadedNetwork, kept: Bools) -> LoadedNetwork:
     tails, heads = network.forward.edges()
-    kept = (rng.random(len(tails)) > log_uniform(rng, 0.03, 0.5)) & (
-        network.directed | (tails < heads)
-    )
     return LoadedNetwork(network.ids, tails[kept], heads[kept], directed=network.directed)
 
 
@@ -168,4 +160,11 @@ def _reposts(rng: Generator) -> Iterator[Example]:
     others = int(log_uniform(rng, 1, 600))
     sizes = np.array([_size(rng) * rng.choice([1, 1, 2]) for _ in range(LESSON + others)])
     network, cascades = repost_cascades(sizes, rng)
-    return cascade_examples(network, (next(cascades) for _ in range(LESSON)), rng)
+    for cascade in islice(cascades, LESSON):
+        scenario = Scenario(
+            timed=min(1.0, log_uniform(rng, 0.05, 1.3)),
+            source_time=_pick(_SOURCE_TIMES, rng),
+            reported=rng.uniform(0.7, 1) if rng.random() < 0.08 else 1.0,
+        )
+        rows, stamps = observe(cascade.times, scenario, rng)
+        yield example(network, cascade.nodes[rows], stamps)

@@ -60,7 +60,7 @@ def learn(examples: list[Rows], epochs: int, rng: Generator) -> Scorer:
 def gradients(
     layers: list[Floats], values: Floats, offsets: Floats, sizes: Ints
 ) -> tuple[float, list[Floats]]:
-    """The mean log loss of outbreaks whose rows follow one another, and its slope for each layer."""
+    """The mean log loss of outbreaks whose rows follow one another, and its slope by layer."""
     outputs = [values]
     for layer in layers[:-1]:
         outputs.append(np.maximum(outputs[-1] @ layer[:-1] + layer[-1], 0))

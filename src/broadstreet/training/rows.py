@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from broadstreet.core.arrays import Floats
 from broadstreet.core.estimate import Settings
-from broadstreet.methods.auto.features import features
+from broadstreet.methods.auto.features import feature_table
 from broadstreet.methods.bayes import fit_models
 from broadstreet.methods.bayes.data import Data
 from broadstreet.studies.example import Example
@@ -38,5 +38,5 @@ def rows_of(examples: Iterable[Example], rng: Generator) -> list[Rows]:
         chosen = np.concatenate([[source], others[:_RIVALS], sampled])
         log_count = np.zeros(len(chosen), np.float32)
         log_count[1 + _RIVALS :] = np.log(max(len(rest), 1) / max(len(sampled), 1))
-        found.append(Rows(features(fits)[chosen], log_count))
+        found.append(Rows(feature_table(fits)[chosen], log_count))
     return found

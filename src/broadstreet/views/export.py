@@ -72,7 +72,7 @@ def text_labels(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def csv_text(table: pl.DataFrame) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe, which reading takes off."""
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which reading removes."""
     text = pl.col(pl.String)
     risky = text.str.contains(r"^[-=+@'\t\r]") & ~text.str.contains(r"^-[0-9]+$")
     guarded = table.with_columns(pl.when(risky).then("'" + text).otherwise(text).name.keep())

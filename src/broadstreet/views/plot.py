@@ -163,7 +163,7 @@ def _draw(result: Result, scene: Scene, ax: Axes) -> None:
         ax.annotate(
             text,
             (x[node], y[node]),
-            (0, 8),
+            (0, 10),
             textcoords="offset points",
             ha="center" if x[node] > 0.03 else "left",
             fontsize=8,

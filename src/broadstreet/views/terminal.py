@@ -40,7 +40,8 @@ def render(result: Result, top: int | None = None) -> RenderableType:
         )
     if len(clusters := result.clusters) > 1:
         named = (
-            f"{printable(each['source'])} in cluster {each['cluster']} ({counted(each['cases'], 'case')})"
+            f"{printable(each['source'])} in cluster {each['cluster']} "
+            f"({counted(each['cases'], 'case')})"
             for each in clusters
         )
         notes.add_row(

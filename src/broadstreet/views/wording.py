@@ -107,10 +107,14 @@ def answer(result: Result) -> list[str]:
         )
         return [
             named,
-            f"This ranks {counted(cases, 'case')} by {METHOD_NAMES[result.method]} ({result.method}), which does not say how sure it is.",
+            f"This ranks {counted(cases, 'case')} by {METHOD_NAMES[result.method]} "
+            f"({result.method}), which does not say how sure it is.",
         ]
     if len(first) > 1:
-        named = f"{len(first):,} cases tie as the likeliest source, with a probability of {percent(chance)} each: {listed(first)}."
+        named = (
+            f"{len(first):,} cases tie as the likeliest source, with a probability of "
+            f"{percent(chance)} each: {listed(first)}."
+        )
     elif chance >= 0.5:
         named = f"The likeliest source is {first[0]}, with a probability of {percent(chance)}."
     else:
@@ -148,7 +152,8 @@ def what_was_read(result: Result) -> list[tuple[str, str]]:
     counts = result.inputs["outbreak"]
     text = (
         f"{counted(counts['cases'], 'case')}, {counts['timed']:,} with a time; "
-        f"{counted(counts['links'], 'link')} among them, in {counted(counts['clusters'], 'cluster')}."
+        f"{counted(counts['links'], 'link')} among them, in "
+        f"{counted(counts['clusters'], 'cluster')}."
     )
     if result.mean_delay is not None:
         how = "as given" if "mean_delay" in result.options else "estimated"

@@ -1,29 +1,31 @@
-"""The default method: the likelihood's evidence and the network's shape, weighed by a learned scorer."""
+"""The default method: likelihood and network shape, weighed by a learned scorer."""
 
 import numpy as np
 
 from broadstreet.core.estimate import Estimate, Settings
 from broadstreet.core.outbreak import Outbreak
-from broadstreet.methods.auto.features import features
+from broadstreet.methods.auto.features import feature_table
 from broadstreet.methods.auto.scorer import shipped_scorer
 from broadstreet.methods.bayes import averaged, fit_models
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.first import First
 from broadstreet.methods.bayes.summary import summarise
 
-# Flattens the odds a little: real outbreaks are less like the training's than these are like one another.
+# Flattens the odds a little: real outbreaks will differ from all that training saw.
 _CAUTION = 1.1
 
 
 def auto(outbreak: Outbreak, settings: Settings) -> Estimate:
     """Each case's probability of being the first."""
     fits = fit_models(Data.of(outbreak, settings))
-    log_odds = np.where(outbreak.may_be_first, shipped_scorer().log_odds(features(fits)), -np.inf)
+    log_odds = np.where(
+        outbreak.may_be_first, shipped_scorer().log_odds(feature_table(fits)), -np.inf
+    )
     odds = np.exp(np.maximum((log_odds - log_odds.max()) / _CAUTION, -200))
 
     # The scorer learned which case is the first of all. In a cluster that is unlikely to hold that
     # case its odds say little, and the likelihood decides.
-    share = np.bincount(outbreak.cluster, odds)[outbreak.cluster] / odds.sum()
+    share = outbreak.cluster_total(odds) / odds.sum()
     trust = np.minimum(share / share.max() * 4, 1)
     in_cluster = trust * odds / (share * odds.sum()) + (1 - trust) * averaged(fits).in_cluster
     return summarise(fits, First(odds / odds.sum(), in_cluster), settings)

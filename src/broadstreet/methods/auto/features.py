@@ -20,7 +20,7 @@ _EARLY = 6
 _FAR = 40
 
 
-def features(fits: list[Fit]) -> Floats:
+def feature_table(fits: list[Fit]) -> Floats:
     """Node × feature. The first is the log of the likelihood's probability."""
     data = fits[0].data
     four = [*fits, fits[0]][:4]  # The clean fit stands in for a missing slotted one.
@@ -41,7 +41,8 @@ def _log(probability: Floats) -> Floats:
 
 
 def _signed_log(values: Floats) -> Floats:
-    return np.sign(values) * np.log1p(np.abs(values))
+    logs: Floats = np.sign(values) * np.log1p(np.abs(values))
+    return logs
 
 
 def _log_rank(values: Floats | Ints, among: Floats | Ints | None = None) -> Floats:
@@ -80,6 +81,10 @@ def _of_likelihood(fits: list[Fit], four: list[Fit]) -> Columns:
         _log_rank(-best.overall.round(5)),
         np.sqrt(fits[0].first_if_flat.overall),
     ]
+    # Are its neighbours early, and is it likelier than any of them?
+    earliness = _around(outbreak.contacts, _log_rank(fits[0].mean_times.round(6)), 0.0)
+    rival = _around(outbreak.contacts, best.overall, 0.0)[3]
+    columns += [earliness[2], earliness[0] / np.maximum(earliness[1], 1), _log(rival)]
     for fit in four:
         chance, flat = fit.first_if_recent.overall, fit.first_if_flat.overall
         columns += [
@@ -100,7 +105,7 @@ def _of_contacts(outbreak: Outbreak) -> Columns:
     total, is_case = inside + outside, outbreak.is_case
     neighbours = _around(contacts, inside.astype(np.float64), 0.0)
     peers = np.minimum(total, 20)
-    cluster_size = np.bincount(outbreak.cluster, is_case)[outbreak.cluster]
+    cluster_size = outbreak.cluster_total(is_case)
     return [
         np.log1p(inside),
         np.log1p(outbreak.backward.degrees),
@@ -114,6 +119,7 @@ def _of_contacts(outbreak: Outbreak) -> Columns:
         _log_rank(-inside, -inside[~outbreak.timed]),
         _log_rank(-total),
         np.log(np.bincount(peers)[peers] / outbreak.size),
+        np.log(np.bincount(outbreak.likeness)[outbreak.likeness]),
         np.log1p(neighbours[0] / np.maximum(neighbours[1], 1)),
         np.log1p(neighbours[3]),
         np.log1p(_around(contacts, total.astype(np.float64), 0.0)[3]),

@@ -51,7 +51,8 @@ def fit_models(data: Data, models: tuple[Model, ...] = (CLEAN, NOISY, TRACED)) -
 def model_weights(fits: list[Fit], temperature: float = 1.0) -> Floats:
     evidence = np.array([fit.evidence for fit in fits])
     weights: Floats = np.exp((evidence - evidence.max()) / temperature)
-    return weights / weights.sum()
+    weights /= weights.sum()
+    return weights
 
 
 def averaged(fits: list[Fit], temperature: float = 1.0) -> First:

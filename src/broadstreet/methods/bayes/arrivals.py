@@ -11,8 +11,8 @@ from broadstreet.core.arrays import Floats
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.timeline import Timeline
 
-FURTHER = 0.03  # the weight of a further introduction, over all nodes and the span of the stamps
-SPARE = 0.1  # sources expected beyond the one
+FURTHER = 0.006  # the weight of a further introduction, over all nodes and the span of the stamps
+SPARE = 0.04  # sources expected beyond the one
 
 
 class Arrivals:
@@ -21,7 +21,7 @@ class Arrivals:
     def __init__(self, data: Data, timeline: Timeline, error: float) -> None:
         outbreak, stamps = data.outbreak, data.stamps
         self._starts, self._size = outbreak.cluster_start[:-1], outbreak.size
-        self._gain = np.full(len(self._starts), 2 * FURTHER)
+        self._gain = np.full(len(self._starts), 5 * FURTHER)
         earliest = np.fmin.reduceat(stamps.values, self._starts)
 
         # Before the stamps the weight fades as 1 / (1 - t)², or spare sources would gather in the
@@ -44,11 +44,12 @@ class Arrivals:
         )
 
     def weights(self) -> Floats:
-        rate: Floats = (self._gain[:, None] * self.could_be_first + FURTHER) / self._size
-        return self._timing * rate
+        rate = (self._gain[:, None] * self.could_be_first + FURTHER) / self._size
+        weights: Floats = self._timing * rate
+        return weights
 
     def steer(self, unprompted: Floats, mean_delay: float, pace: float) -> None:
-        """On a tree there is always at least one source, so only the surplus answers to the gain."""
+        """A tree always has at least one source, so only the surplus answers to the gain."""
         sources = self._sources(unprompted)
         surplus = np.maximum(sources - 1, 0)
         change = 2 * SPARE / (surplus + SPARE) / np.clip(sources, 0.1, 1)

@@ -50,14 +50,14 @@ class Laws:
 
 
 def flowing_laws(mean: float | None, deviation: float | None) -> Laws:
-    """Rising, flat and heavy-tailed hazards at every scale, or those that fit what the user knows."""
-    if mean is None and deviation is None:
+    """Rising, flat and heavy-tailed hazards at every scale, or those the user describes."""
+    if not (mean or deviation):
         return _all_laws()
     shapes = np.array(_WEIBULL_SHAPES)
     if mean is not None and deviation is not None:
         fine = np.geomspace(0.25, 12, 400)
         shapes = fine[[np.argmin(np.abs(_weibull_variation(fine) - deviation / mean))]]
-    means = np.full(len(shapes), mean) if mean else deviation / _weibull_variation(shapes)
+    means = np.full(len(shapes), mean) if mean else (deviation or 0) / _weibull_variation(shapes)
     scales = np.clip(means, 2.0**-19, 2.0**6) / [math.gamma(1 + 1 / shape) for shape in shapes]
     return _with_transmission(np.exp(-((_AGES / scales[:, None]) ** shapes[:, None])))
 
@@ -110,7 +110,8 @@ def _weighted_hazard(
 def _median(ages: Floats, survival: Floats) -> Floats:
     """Roughly the age by which half of those that ever transmit have."""
     middle = (1 + survival[:, -1:]) / 2
-    return ages[np.argmax(survival <= middle, axis=1)][:, None]
+    medians: Floats = ages[np.argmax(survival <= middle, axis=1)][:, None]
+    return medians
 
 
 def _weibull_variation(shapes: Floats) -> Floats:

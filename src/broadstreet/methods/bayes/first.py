@@ -20,7 +20,7 @@ class First(NamedTuple):
 def first_case(
     outbreak: Outbreak, states: Floats, unprompted: Floats, via_connector: Floats
 ) -> First:
-    """`states` and `unprompted` are node × cell; `via_connector` is the chance that one infected it."""
+    """The first two arrays are node × cell; `via_connector` is the chance that one infected it."""
     starts, cluster = outbreak.cluster_start[:-1], outbreak.cluster
 
     def by_cluster(values: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats
+from broadstreet.core.arrays import Floats, sums_by
 from broadstreet.methods.bayes import delays, recording
 from broadstreet.methods.bayes.arrivals import Arrivals
 from broadstreet.methods.bayes.data import Data
@@ -135,7 +135,7 @@ class Fit:
         outbreak = self.data.outbreak
         rows, others = outbreak.contacts.edges()
         by_connector = self.infector_chances * ~outbreak.is_case[others]
-        via_connector = np.bincount(rows, by_connector, outbreak.size)
+        via_connector = sums_by(rows, by_connector, outbreak.size)
         starts = self.unprompted * in_time
         self.first_if_recent = first_case(outbreak, self.states, starts, via_connector)
         starts *= self._arrivals.to_flat[outbreak.cluster]
@@ -146,14 +146,14 @@ class Fit:
 
     @property
     def first(self) -> First:
-        """Noisy stamps bound the delays so loosely that a flat prior would favour ancient starts."""
+        """Noisy stamps bound the delays so loosely that a flat prior favours ancient starts."""
         return self.first_if_recent if self.model.noisy else self.first_if_flat
 
     @property
     def infectees(self) -> Floats:
         """How many each node is expected to have infected."""
         links = self.data.links
-        return np.bincount(links.other, self.infector_chances, len(links.order)).astype(np.float64)
+        return sums_by(links.other, self.infector_chances, len(links.order))
 
     @property
     def extra_sources(self) -> float:

@@ -60,7 +60,7 @@ def refit_error(
     density: Floats,
     states: Floats,
 ) -> float:
-    """The root mean square of the stamps' errors, leaving out the strays and what rounding explains."""
+    """The root mean square of the stamps' errors, less the strays and what rounding explains."""
     weight, squares = 3.0, 3 * error**2
     for node, stamp in enumerate(stamps):
         if np.isnan(stamp):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints
+from broadstreet.core.arrays import Floats, Ints, sums_by
 from broadstreet.core.estimate import DEFAULT_LEVEL, Caveat, Estimate, Settings
 from broadstreet.core.outbreak import Outbreak
 from broadstreet.core.words import counted
@@ -14,11 +14,11 @@ from broadstreet.methods.ranks import NO_TIMES
 _THIN = 0.2  # the best candidate's probability
 _FEW_STAMPS = 3
 _UNSETTLED = 0.15
-_MORE_SOURCES = 0.9
+_MORE_SOURCES = 1.7  # expected in one cluster
 
 
 def summarise(fits: list[Fit], first: First, settings: Settings) -> Estimate:
-    """Times and infectors come from the model with the most evidence, made to agree with `first`."""
+    """Times and infectors come from the fit with the most evidence, made to agree with `first`."""
     fit = max(fits, key=lambda each: each.evidence)
     outbreak, stamps = fit.data.outbreak, fit.data.stamps
     overall, in_cluster = _with_priors(outbreak, first)
@@ -38,6 +38,8 @@ def summarise(fits: list[Fit], first: First, settings: Settings) -> Estimate:
             for states, share in ((fit.states, tail), (as_root, 0.5), (fit.states, 1 - tail))
         )
         times = in_order(times, outbreak.times, parent, order)
+        # Nothing ties a cluster with no stamp to the clock.
+        times[outbreak.cluster_total(outbreak.timed) == 0] = np.nan
         low, high = np.minimum(low, times), np.maximum(high, times)
         caveats += _out_of_order(outbreak, times, parent)
     delay = settings.mean_delay or (fit.mean_delay * stamps.unit if stamps.scaled else None)
@@ -62,7 +64,7 @@ def summarise(fits: list[Fit], first: First, settings: Settings) -> Estimate:
 def _evened(outbreak: Outbreak, values: Floats) -> Floats:
     """Nodes that the data do not tell apart get the same value, whatever order they were met in."""
     classes = outbreak.likeness
-    return (np.bincount(classes, values) / np.bincount(classes))[classes]
+    return sums_by(classes, values)[classes] / np.bincount(classes)[classes]
 
 
 def _with_priors(outbreak: Outbreak, first: First) -> First:
@@ -73,7 +75,7 @@ def _with_priors(outbreak: Outbreak, first: First) -> First:
     )
     overall *= prior if (prior * outbreak.may_be_first).any() else 1
     in_cluster *= prior + 1e-60
-    totals = np.bincount(outbreak.cluster, in_cluster)[outbreak.cluster]
+    totals = outbreak.cluster_total(in_cluster)
     return First(overall / overall.sum(), in_cluster / np.maximum(totals, 1e-300))
 
 
@@ -136,7 +138,8 @@ def _caveats(fit: Fit, probability: Floats) -> list[Caveat]:
     elif timed < min(_FEW_STAMPS, outbreak.is_case.sum()) or not fit.data.stamps.scaled:
         lack = f"only {counted(timed, 'case has', 'cases have')} a time"
         text = (
-            f"The evidence is thin: {lack if timed < _FEW_STAMPS else 'all known times are the same'}"
+            "The evidence is thin: "
+            f"{lack if timed < _FEW_STAMPS else 'all known times are the same'}"
             ", so the answer rests mostly on the shape of the network."
         )
         found.append(Caveat(text))
@@ -146,17 +149,17 @@ def _caveats(fit: Fit, probability: Floats) -> list[Caveat]:
             "source. Work from the whole credible set, and date more of the early cases."
         )
         found.append(Caveat(text))
-    if fit.extra_sources > _MORE_SOURCES:
-        unexplained = fit.unprompted.sum(axis=1) * outbreak.is_case
-        crowded = np.bincount(outbreak.cluster, fit.unprompted.sum(axis=1)) > 1 + _MORE_SOURCES / 2
-        nodes = np.flatnonzero((unexplained > 0.5) & crowded[outbreak.cluster])
-        if crowded.any():
-            text = (
-                "The data fit a single source badly. There may have been several introductions, a "
-                "missing contact or a wrong time."
-            )
-            text += " No listed contact is a likely infector of {nodes}." if len(nodes) else ""
-            found.append(Caveat(text, nodes))
+    unexplained = fit.unprompted.sum(axis=1)
+    sources = outbreak.cluster_total(unexplained)
+    suspects = (unexplained > 0.5) & outbreak.is_case & (sources > _MORE_SOURCES)
+    # Among thousands of cases, slight chances alone add up to a spare source or two.
+    if suspects.sum() > 1 or sources.max() > _MORE_SOURCES + outbreak.size / 1_000:
+        text = (
+            "The data fit a single source badly. There may have been several introductions, a "
+            "missing contact or a wrong time."
+        )
+        text += " No listed contact is a likely infector of {nodes}." * bool(suspects.any())
+        found.append(Caveat(text, np.flatnonzero(suspects)))
     if fit.drift > _UNSETTLED:
         text = (
             "Inference did not settle, as can happen where contacts form many tight loops. Take "

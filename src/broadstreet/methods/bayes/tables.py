@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints
+from broadstreet.core.arrays import Floats, Ints, sums_by
 from broadstreet.core.jit import kernel
 from broadstreet.methods.bayes.timeline import Timeline
 
@@ -82,7 +82,7 @@ class Ages:
             at_risk += np.diag(np.diag(idle[3] + (idle[1] + idle[2]) / 2))
         count = len(self.bands) - 1
         band = self._between_band.ravel()
-        infections = np.bincount(band, (caused[:-1] * self._counted).ravel(), count)
+        infections = sums_by(band, (caused[:-1] * self._counted).ravel(), count)
 
         band = np.concatenate([band, self._to_end_band])
         ages = np.concatenate([self.between.ravel(), self._to_end])

@@ -113,7 +113,10 @@ def _unrounded(stamps: Stamps) -> Floats:
     """The stamps with each run of equal ones spread evenly over its step."""
     known = stamps.known
     first, after = np.searchsorted(known, known), np.searchsorted(known, known, side="right")
-    return known + stamps.step * ((np.arange(len(known)) - first + 0.5) / (after - first) - 0.5)
+    spread: Floats = known + stamps.step * (
+        (np.arange(len(known)) - first + 0.5) / (after - first) - 0.5
+    )
+    return spread
 
 
 def _rounding_step(known: Floats) -> float:

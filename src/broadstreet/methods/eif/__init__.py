@@ -31,7 +31,7 @@ def cost_ranking(outbreak: Outbreak, settings: Settings, solver: SolverMaker = G
     forest, estimate = _solve(outbreak, settings, solver, all_costs=True)
     clusters = (by_earliest(outbreak, forest.times), by_size(outbreak))
     # Where no time says anything, every cost is zero.
-    stamps = np.bincount(outbreak.cluster, outbreak.timed)[outbreak.cluster]
+    stamps = outbreak.cluster_total(outbreak.timed)
     contacts = np.where(stamps == 0, -outbreak.forward.degrees, 0.0)
     return replace(
         estimate,

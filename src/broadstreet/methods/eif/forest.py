@@ -28,7 +28,7 @@ SolverMaker = Callable[[Outbreak, Floats, Ints], Solver]
 
 @dataclass(frozen=True)
 class Forest:
-    """One entry a node. Times are in mean delays from the first stamp, and costs in their squares."""
+    """One entry a node. Times are in mean delays from the first stamp, costs in their squares."""
 
     dropped: Floats  # as a root: stamps that it cannot attach; infinite if it was not tried
     unreached: Floats  # as a root: untimed cases that it cannot reach
@@ -43,7 +43,7 @@ class Forest:
 def grow_forest(
     outbreak: Outbreak, times: Floats, solver: SolverMaker, *, all_costs: bool
 ) -> Forest:
-    """Try the roots of each cluster. Without `all_costs`, only the lowest cost is sure to be found."""
+    """Try the roots of each cluster. Without `all_costs`, dearer roots may be given up."""
     size = outbreak.size
     dropped, unreached, cost, depth = np.zeros((4, size))
     set_aside, rivals = np.zeros((2, size), bool)

@@ -23,7 +23,7 @@ class Greedy:
         )
 
     def costs(self, roots: Ints, bound: Floats | None) -> Floats:
-        """Each root's cost. With a `bound`, the lowest cost so far, dearer roots may be infinite."""
+        """Each root's cost. Those above `bound`, the lowest so far, may come out infinite."""
         tried = np.unique(self.stand_in[roots])
         tried = tried[np.argsort(self.place[tried])]
         costs = np.full(len(self.place), np.inf)

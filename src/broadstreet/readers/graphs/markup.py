@@ -26,7 +26,8 @@ def read_markup(origin: str, text: str) -> GraphDocument:
             if event == "start":
                 if not path and tag not in ("graphml", "gexf"):
                     raise InputError(
-                        f"{origin} is XML, but neither GraphML nor GEXF. Export it as one of them, or as CSV."
+                        f"{origin} is XML, but neither GraphML nor GEXF. Export it as one of "
+                        "them, or as CSV."
                     )
                 path.append(element)
                 limits.check_nesting(origin, len(path))
@@ -54,7 +55,8 @@ def read_markup(origin: str, text: str) -> GraphDocument:
                 raise InputError(f"{origin} has hyperedges. Export it with ordinary edges.")
     except DefusedXmlException as error:
         raise InputError(
-            f"{origin} declares XML entities, which are never expanded. Export it without a DOCTYPE."
+            f"{origin} declares XML entities, which are never expanded. Export it without a "
+            "DOCTYPE."
         ) from error
     except ParseError as error:
         raise InputError(f"{origin} is not well-formed XML: {error}. Export it again.") from error

@@ -10,11 +10,9 @@ def read_node_link(origin: str, document: Any) -> GraphDocument | None:
     """The graph, or None if the document is not one."""
     if not isinstance(document, dict):
         return None
-    body = next(
-        (each for each in (document, document.get("elements"), document.get("graph"), document.get("data"))
-         if isinstance(each, dict) and isinstance(each.get("nodes"), list)),
-        None,
-    )  # fmt: skip
+    parts = (document, *map(document.get, ("elements", "graph", "data")))
+    objects = (part for part in parts if isinstance(part, dict))
+    body = next((part for part in objects if isinstance(part.get("nodes"), list)), None)
     links = body and body.get("links", body.get("edges"))
     if body is None or not isinstance(links, list):
         return None

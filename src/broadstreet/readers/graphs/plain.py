@@ -82,7 +82,8 @@ def read_pajek(origin: str, text: str) -> GraphDocument:
                 )
         else:
             raise InputError(
-                f"{origin}, line {number}: {line[:40]!r} is in no Pajek section that holds vertices or links."
+                f"{origin}, line {number}: {line[:40]!r} is in no Pajek section that holds "
+                "vertices or links."
             )
     return graph
 
@@ -95,12 +96,14 @@ def read_matrix_market(origin: str, text: str) -> GraphDocument:
     number, sizes = (lines[0][0], lines[0][1].split()) if lines else (1, [])
     if "coordinate" not in banner or len(sizes) != 3 or sizes[0] != sizes[1]:
         raise InputError(
-            f"{origin}, line {number}: a network must be a square matrix in Matrix Market's coordinate format."
+            f"{origin}, line {number}: a network must be a square matrix in Matrix Market's "
+            "coordinate format."
         )
     graph.number_nodes(_whole(origin, number, sizes[0]))
     if _whole(origin, number, sizes[2]) != len(lines) - 1:
         raise InputError(
-            f"{origin} announces {sizes[2]} entries and has {len(lines) - 1}. It may be cut short: copy it again."
+            f"{origin} announces {sizes[2]} entries and has {len(lines) - 1}. It may be cut "
+            "short: copy it again."
         )
     for number, line in lines[1:]:
         row, column, *value = [*line.split(), ""]

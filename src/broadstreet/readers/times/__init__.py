@@ -29,7 +29,7 @@ _NOT_A_TIME = "is no number, date or time. Correct it or empty it, or give --mis
 
 @dataclass(frozen=True)
 class Times:
-    """A column's times. A cell that cannot be read has a problem, which spoils only its outbreak."""
+    """A column's times. An unreadable cell has a problem, which spoils only its own outbreak."""
 
     values: Floats  # for a calendar, whole microseconds from 1970, which a float holds exactly
     kind: str = "number"
@@ -154,6 +154,8 @@ def _figures_as_dates(
     figures: dict[str, float], column: Column, *, among_dates: bool
 ) -> dict[str, Spelled]:
     """Excel's day numbers, Unix time and 20200131, where the column leaves little doubt."""
+    if among_dates and set(figures.values()) == {0}:  # what a spreadsheet makes of an empty date
+        return dict.fromkeys(figures, _of_moment(_EXCEL_ZERO))
     form, values = column.reading.time_format, [value for value in figures.values() if value]
     if form == "number" or not values or (column.typed and not form):
         return {}

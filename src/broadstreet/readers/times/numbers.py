@@ -42,7 +42,8 @@ def read_numbers(texts: list[str], column: Column) -> dict[str, float]:
         if doubtful and not (only["."] or only[","]):
             raise column.error(
                 doubtful[0],
-                f"may be {readings['.'][doubtful[0]]:g} or {readings[','][doubtful[0]]:g}. Name the "
+                f"may be {readings['.'][doubtful[0]]:g} or {readings[','][doubtful[0]]:g}. Name "
+                "the "
                 "decimal mark with --decimal . or --decimal ,",
             )
         mark = "," if only[","] else "."

@@ -8,10 +8,8 @@ import polars as pl
 from broadstreet.batch.workers import start_workers
 from broadstreet.core.errors import InputError
 from broadstreet.core.files import PathLike, make_folder, whole_file
-from broadstreet.studies.paper import synthetic
-from broadstreet.studies.paper.approximation import approximation
+from broadstreet.studies.paper import approximation, synthetic, weibo
 from broadstreet.studies.paper.bench import Bench, Finding
-from broadstreet.studies.paper.weibo import weibo
 from broadstreet.views.plot import save_figure
 
 PAPER_RUNS = 500
@@ -19,13 +17,13 @@ QUICK_RUNS = 10
 
 # Each study, with the data that it needs.
 STUDIES: dict[str, tuple[Callable[[Bench], Finding], tuple[str, ...]]] = {
-    "approximation": (approximation, ()),
+    "approximation": (approximation.study, ()),
     "comparison": (synthetic.comparison, ("IAS", "grid")),
     "timestamps": (synthetic.timestamps, ("IAS", "grid")),
     "models": (synthetic.models, ("IAS", "grid")),
     "topology": (synthetic.topology, ("IAS",)),
     "partial": (synthetic.partial_reports, ("IAS", "grid")),
-    "weibo": (weibo, ("cascades",)),
+    "weibo": (weibo.study, ("cascades",)),
 }
 
 

@@ -25,7 +25,7 @@ _DELAYS = {"estimated μ": None, "μ = 100": 100.0}
 _STATED = {5: 2.24, 8: 1.5, 14: 1.08}
 
 
-def approximation(bench: Bench) -> Finding:
+def study(bench: Bench) -> Finding:
     network = read_network(nx.florentine_families_graph())._whole()
     size = network.node_count
     tasks = (

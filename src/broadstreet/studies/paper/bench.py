@@ -56,7 +56,7 @@ class Bench:
 def beside_the_paper(
     table: pl.DataFrame, keys: list[str], stated: list[tuple[object, ...]]
 ) -> pl.DataFrame:
-    """Add the column `paper`. Each stated row has the values of `keys`, and then the paper's figure."""
+    """Add the column `paper`. A stated row has the values of `keys`, then the paper's figure."""
     schema = {key: table.schema[key] for key in keys} | {"paper": pl.Float64()}
     return table.join(
         pl.DataFrame(stated, schema=schema, orient="row"),

@@ -29,7 +29,7 @@ _TABLE_I = {
     "IAS": (0.76, 0.68, 0.57, 0.43, 0.15, 0.15),
     "grid": (0.98, 0.99, 0.98, 0.43, 0.43, 0.39),
 }
-_BY_TIMESTAMPS = {
+_BY_TIMESTAMPS: dict[str, Any] = {
     "x": ("timestamps", "Cases with a timestamp (%)"),
     "y": ("accuracy", "10%-accuracy"),
 }
@@ -107,7 +107,7 @@ def timestamps(bench: Bench) -> Finding:
     panel = pl.format("{}, μ = {}", "network", "mu")
     return Finding(
         table, line_panels(table.filter(gamma=10), **_BY_TIMESTAMPS, panel=panel, dashed="choice")
-    )  # type: ignore[arg-type]
+    )
 
 
 def models(bench: Bench) -> Finding:
@@ -174,7 +174,7 @@ def _by_model(
     panel = pl.format(f"{{}}, {{}}, {reported:.0%} of the cases reported", "network", "model")
     return Finding(
         table, line_panels(table.filter(gamma=10), **_BY_TIMESTAMPS, panel=panel, columns=2)
-    )  # type: ignore[arg-type]
+    )
 
 
 def _with_auto(methods: Sequence[str], wanted: bool) -> Sequence[str]:

@@ -37,7 +37,7 @@ class Cascade(NamedTuple):
     times: Floats
 
 
-def weibo(bench: Bench) -> Finding:
+def study(bench: Bench) -> Finding:
     network, cascades = load_cascades(bench)
     resampled = resample_by_degree(
         np.array([network.forward.degrees[each.nodes[0]] for each in cascades]), bench.seed
@@ -125,8 +125,8 @@ def load_cascades(bench: Bench) -> tuple[LoadedNetwork, list[Cascade]]:
     if not cascades:
         raise InputError(f"No cascade of {rows.origin} passes the filters. Lower --min-reposts.")
     progress.notice(
-        f"{len(cascades):,} cascades are used, of {len(large):,} with {large['len'].min()} to "
-        f"{large['len'].max()} reposts; the file has {len(sizes):,}."  # type: ignore[str-bytes-safe]
+        f"{len(cascades):,} cascades are used, of {len(large):,} with {large['len'][-1]:,} to "
+        f"{large['len'][0]:,} reposts; the file has {len(sizes):,}."
     )
     return network, cascades
 

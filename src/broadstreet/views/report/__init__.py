@@ -12,7 +12,7 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from broadstreet.core.arrays import Floats
+from broadstreet.core.arrays import Bools, Floats
 from broadstreet.core.result import Result
 from broadstreet.views import scene as scenes
 from broadstreet.views import wording
@@ -166,5 +166,19 @@ def _curve(result: Result, scene: scenes.Scene) -> dict[str, Any]:
         if scene.axis.knee
         else wording.duration(width * scene.axis.span, result.time_unit),
         "observed": np.histogram(scene.x[dated & scene.observed], edges)[0].tolist(),
-        "inferred": np.histogram(scene.x[dated & ~scene.observed], edges)[0].tolist(),
+        "inferred": _numbers(_spread_over(scene, dated & ~scene.observed, edges), 1),
     }
+
+
+def _spread_over(scene: scenes.Scene, chosen: Bools, edges: Floats) -> Floats:
+    """Half of a case goes evenly on each side of its inferred time, out to its interval's ends.
+
+    Counting it at that time alone would pile look-alike cases into a peak that never was.
+    """
+    middle = scene.x[chosen, None]
+    before = np.nan_to_num(middle - scene.low[chosen, None]) + 1e-9
+    after = np.nan_to_num(scene.high[chosen, None] - middle) + 1e-9
+    below = np.clip((edges - middle) / before, -1, 0) + np.clip((edges - middle) / after, 0, 1)
+    below[:, 0], below[:, -1] = -1, 1
+    counts: Floats = np.diff(below.sum(axis=0)) / 2
+    return counts

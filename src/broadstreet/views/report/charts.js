@@ -7,7 +7,6 @@ const nodes = data.names.map((_, node) => node);
 const charts = (() => {
   const MOST_MARKERS = 1500;
   const MOST_INTERVALS = 400;
-  const MOST_CONTACTS = 6000;
   const { colours, axis } = data;
   const config = {
     responsive: true,
@@ -148,7 +147,7 @@ const charts = (() => {
   function drawNetwork(choose) {
     if (!places.size) return;
     const pairs = [];
-    for (let at = 0; at < data.links.length && pairs.length < MOST_CONTACTS; at += 2) {
+    for (let at = 0; at < data.links.length; at += 2) {
       const ends = [onNetwork(data.links[at]), onNetwork(data.links[at + 1])];
       if (ends[0] && ends[1]) pairs.push(ends);
     }

@@ -32,6 +32,8 @@ def opinions(result: Result) -> list[Opinion]:
         rank = ranking["rank"][ranking["node"].to_list().index(result.source)]
         first = wording.leaders(ranking)
         agrees = "No" if rank > 1 else "Yes" if len(first) == 1 else f"In a tie of {len(first):,}"
+        if rank == 1 and 2 * len(first) > len(ranking) > 2:
+            agrees = "Cannot tell"
         name = wording.METHOD_NAMES[method]
         found.append(
             Opinion(
