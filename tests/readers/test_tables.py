@@ -42,6 +42,8 @@ SAVINGS = {
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "header again": CLEAN.replace("cy", "id,time\ncy"),
     "totals": CLEAN + "Total,13.5\n",
+    "markdown": f"```csv\n{CLEAN}```\n",
+    "wide digits": CLEAN.replace("12", "\uff11\uff12"),
     "gzip": gzip.compress(CLEAN.encode()),
     "json": json.dumps(RECORDS),
     "json wrapped": json.dumps({"version": 2, "cases": RECORDS}),
@@ -154,6 +156,7 @@ def test_an_opendocument_sheet(tmp_path):
         ('[{"id": "a",]', "line 1, column 13"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\xff", "not text"),
         (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        ("id\néèêë\n".encode() + b"\xe9\n", "line 3: this is not utf-8"),
         (b"PK\x03\x04junk", "workbook"),
         ("[" * 100 + "]" * 100, "nested more than"),
         ("a" + ",a" * 30_000, "columns"),
@@ -188,6 +191,17 @@ def test_shapes_of_edge_tables(content, write):
         ("a", "b"),
         ("b", "c"),
     }
+
+
+def test_ids_that_look_like_headings_or_exponents_are_data(write):
+    network = broadstreet.read_network(write("edges.csv", "id_a,id_b\nid_b,id_c\nid_c,1.0E+01\n"))
+    assert edges_of(network) == {("id_a", "id_b"), ("id_b", "id_c"), ("10", "id_c")}
+
+
+def test_a_guessed_encoding_is_said_and_can_be_given(write):
+    path = write("cases.csv", "id,time,infector\nИван,1,\nОльга,2,Иван\n".encode("cp1251"))
+    assert "--encoding" in broadstreet.locate(None, path, "tr").warnings[0]
+    assert broadstreet.locate(None, path, "tr", encoding="cp1251").source == "Иван"
 
 
 def test_hashtags_in_a_csv_are_ids(write):

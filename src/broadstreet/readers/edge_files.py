@@ -5,7 +5,7 @@ reader, so that ids are read exactly as in a small file.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -45,14 +45,12 @@ class Wanted:
             pl.select(ids.loose(pl.lit(each))).to_series() for each in (self.touching, self.within)
         ]
 
-    def sieve(self, tail: pl.Expr, head: pl.Expr, *, dtype: pl.DataType | None = None) -> pl.Expr:
-        """For tidy text, or for whole numbers of `dtype`. An end that is null may be anything."""
-        touching, within = (
-            (keys if dtype is None else keys.cast(dtype, strict=False).drop_nulls()).implode()
-            for keys in self._keys
-        )
-        if dtype is None:
-            tail, head = ids.loose(tail), ids.loose(head)
+    def sieve(self, ends: Iterable[pl.Expr], dtype: pl.DataType | None = None) -> pl.Expr:
+        """For ends as `loose` text, or as whole numbers of `dtype`. A null end may be anything."""
+        keys = self._keys
+        if dtype:
+            keys = [each.replace("", "0").cast(dtype, strict=False).drop_nulls() for each in keys]
+        (touching, within), (tail, head) = (each.implode() for each in keys), ends
         found = tail.is_in(touching) | head.is_in(touching)
         if len(self.within):
             found |= tail.is_in(within) & head.is_in(within)
@@ -90,13 +88,12 @@ class EdgeFile:
     def _parquet_block(self, start: int, total: int, wanted: Wanted | None) -> Edges:
         scan = pl.scan_parquet(self.path, glob=False).slice(start, _BLOCK_ROWS)
         tail, head = (self.sample.columns[at] for at in self.columns)
+        ends = [pl.col(tail.name), pl.col(head.name)]
         if wanted and tail.dtype == head.dtype and tail.dtype.is_integer():
-            scan = scan.filter(wanted.sieve(pl.col(tail.name), pl.col(head.name), dtype=tail.dtype))
+            scan = scan.filter(wanted.sieve(ends, tail.dtype))
         elif wanted:
             scan = scan.filter(
-                wanted.sieve(
-                    *(ids.tidied(pl.col(end.name).cast(pl.String)) for end in (tail, head))
-                )
+                wanted.sieve(ids.loose(ids.tidied(end.cast(pl.String))) for end in ends)
             )
         table = Table.of_frame(str(self.path), scan.collect())
         edges = table_edges(table, self.reading, self.columns)
@@ -135,8 +132,8 @@ class EdgeFile:
         table = build_table(origin, cells, rows, self.layout)
         count = count if sifted else len(table)
         if wanted and not sifted:
-            ends = (pl.lit(ids.id_column(table, at)) for at in self.columns)
-            table = table.keep(pl.select(wanted.sieve(*ends)).to_series(), "")
+            ends = (ids.loose(pl.lit(ids.id_column(table, at))) for at in self.columns)
+            table = table.keep(pl.select(wanted.sieve(ends)).to_series(), "")
         edges = table_edges(replace(table, warnings=warnings), self.reading, self.columns)
         return replace(edges, account=replace(edges.account, rows_read=count))
 
@@ -152,9 +149,11 @@ class EdgeFile:
         )
         dtype = pl.Int64() if whole else None
         names = [str(at) for at in range(len(self.layout.names))]
-        ends = [
-            pl.col(names[at]) if whole else ids.tidied(pl.col(names[at])) for at in self.columns
-        ]
+        ends = [pl.col(names[at]) for at in self.columns]
+        if not whole:
+            marks = {b" ", b"\t", b"=", b".0"} - {separator.encode()}
+            plain = data.isascii() and not any(mark[:1] in data and mark in data for mark in marks)
+            ends = [ids.loose_ascii(end) if plain else ids.loose(ids.tidied(end)) for end in ends]
         ends_at = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
         try:
             scan = pl.scan_csv(
@@ -165,7 +164,7 @@ class EdgeFile:
                 ignore_errors=True,
                 truncate_ragged_lines=True,
             )
-            keep = scan.select(wanted.sieve(*ends, dtype=dtype)).collect().to_series()
+            keep = scan.select(wanted.sieve(ends, dtype)).collect().to_series()
         except pl.exceptions.PolarsError:
             return None
         if len(keep) != len(ends_at) or 4 * keep.sum() > len(keep):

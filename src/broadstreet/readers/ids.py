@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 import polars as pl
 
@@ -138,6 +139,14 @@ def id_column(table: Table, column: int) -> pl.Series:
     if table.delimiter:  # Undo the apostrophe that keeps a spreadsheet from running text.
         ids = ids.str.replace(r"^'([-=+@'])", "$1")
     rounded = ids.str.contains(r"^[0-9][.,][0-9]+[eE]\+[0-9]{2}$").fill_null(False)
+    if rounded.any():  # 1.0E+01 has lost nothing, and 1.23457E+18 has.
+        spelled = {text: Decimal(text.replace(",", ".")) for text in ids.filter(rounded)}
+        whole = {
+            text: str(int(value))
+            for text, value in spelled.items()
+            if value == int(value) and int(value.as_tuple().exponent) <= 0
+        }
+        rounded, ids = rounded & ~ids.is_in(list(whole)), ids.replace(whole)
     if table.kind == "workbook":
         long = ids.str.contains(r"^[1-9][0-9]{16,24}$").fill_null(False)
         if all(int(float(text)) == int(text) for text in ids.filter(long)):
@@ -153,4 +162,9 @@ def id_column(table: Table, column: int) -> pl.Series:
 
 def loose(ids: pl.Expr) -> pl.Expr:
     """What is left of an id without its letter case, spaces and leading zeros."""
-    return ids.str.to_lowercase().str.replace_all(r"\s+", "").str.replace(r"^0+(.)", "$1")
+    return loose_ascii(ids.str.normalize("NFKC").str.replace_all(r"\s+", ""))
+
+
+def loose_ascii(ids: pl.Expr) -> pl.Expr:
+    """The same, many times faster, for ASCII without spaces."""
+    return ids.str.to_lowercase().str.strip_chars_start("0'")

@@ -139,9 +139,13 @@ def _named_header(top: list[list[str]], plain: list[int], wanted: set[str]) -> i
     """The row with the most known names, if all that stands above it could be a title."""
     best, most = None, 0.0
     fullest = max(sum(map(bool, top[at])) for at in plain)
+    # Ids such as user_id_x look like headings too. Then only whole names count.
+    alike = len({top[at][0] for at in plain if names.is_heading(top[at][0])}) > 2
     for place, at in enumerate(plain[:20]):
         cells = [cell for cell in top[at] if cell]
-        known = sum(names.is_heading(cell) or names.key(cell) in wanted for cell in cells)
+        known = sum(
+            names.is_heading(cell, whole=alike) or names.key(cell) in wanted for cell in cells
+        )
         figures = sum(
             bool(_FIGURE.fullmatch(cell)) and names.key(cell) not in wanted for cell in cells
         )

@@ -51,7 +51,8 @@ NEVER_TIME_WORDS |= {"duration", "diff", "delay", "zone", "place", "prior", "pro
 LATE_WORDS = {"outcome", "recovery", "recovered", "discharge", "discharged", "released", "updated"}
 LATE_WORDS |= {"vaccination", "vaccinated", "modified", "end"}
 
-_HEADINGS = {*ID, *INFECTOR, *CONTACTS, *PATH, *CASCADE, "source", "target", "from", "to", "weight"}
+_HEADINGS = {*ID, *INFECTOR, *CONTACTS, *PATH, *CASCADE, "weight", "time", "date"}
+_HEADINGS |= {word for pair in ENDS for word in pair if len(word) > 1}
 _HEADING_WORDS = {"id", "date", "time", "timestamp", "onset", "source", "target", "src", "dst"}
 
 
@@ -69,14 +70,13 @@ def key(name: str) -> str:
     return "".join(words(name))
 
 
-def is_heading(cell: str) -> bool:
+def is_heading(cell: str, *, whole: bool = False) -> bool:
     """Whether a cell reads like the name of a column that matters here."""
     parts = words(cell[:80])
     if any(part.isdigit() for part in parts):
         return key(cell) in ("node1", "node2", "id1", "id2")
-    return "".join(parts) in _HEADINGS or (
-        1 <= len(parts) <= 4 and bool(_HEADING_WORDS & set(parts))
-    )
+    in_part = not whole and len(parts) <= 4 and bool(_HEADING_WORDS & set(parts))
+    return in_part or "".join(parts) in _HEADINGS
 
 
 def paired_ends(names: list[str]) -> tuple[int, int] | None:

@@ -19,6 +19,10 @@ from broadstreet.core.errors import InputError
 from broadstreet.readers import limits
 
 _PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ\x00": lzma}
+_COMMON_CODE_PAGES = [
+    *(f"cp{number}" for number in (*range(1250, 1258), 932, 949, 874, 850)),
+    *("gb18030", "big5", "euc_jp", "mac_roman"),
+]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -118,6 +122,8 @@ def decode(source: Source, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         if "\0" in text:
             raise _not_text(source)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if text.startswith("```"):  # pasted from Markdown
+        text = re.sub(r"\A```\w*|```\s*\Z", "", text)
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, tuple(warnings)
 
 
@@ -149,6 +155,9 @@ def _guess_encoding(source: Source) -> str:
     """Accents that stand singly among ASCII letters are Western; leave the rest to a detector."""
     if b"\0" in source.data:
         raise _not_text(source)
+    as_utf8 = source.data.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte, which decoding will point to
     runs = re.findall(rb"[\x80-\xff]+", source.data)
     if sum(map(len, runs)) < 1.5 * len(runs) and not re.search(
         rb"[\x81\x8d\x8f\x90\x9d]", source.data
@@ -156,7 +165,7 @@ def _guess_encoding(source: Source) -> str:
         return "cp1252"
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(source.data).best()
+    best = charset_normalizer.from_bytes(source.data, cp_isolation=_COMMON_CODE_PAGES).best()
     if best is None:
         raise _not_text(source)
     return best.encoding

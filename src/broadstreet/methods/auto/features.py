@@ -37,7 +37,8 @@ def feature_table(fits: list[Fit]) -> Floats:
 
 
 def _log(probability: Floats) -> Floats:
-    return np.log(probability + 1e-6)
+    logs: Floats = np.log(probability + 1e-6)
+    return logs
 
 
 def _signed_log(values: Floats) -> Floats:

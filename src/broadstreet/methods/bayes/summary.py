@@ -101,10 +101,9 @@ def _quantile(fit: Fit, states: Floats, share: float) -> Floats:
     cumulative = np.cumsum(states + 1e-300, axis=1)
     wanted = cumulative[:, -1] * min(max(share, 1e-6), 1 - 1e-6)
     cell = np.minimum((cumulative < wanted[:, None]).sum(axis=1), states.shape[1] - 1)
-    if fit.timeline.slotted:
-        return fit.timeline.middles[cell]
     rows = np.arange(len(states))
     left = np.clip((cumulative[rows, cell] - wanted) / (states[rows, cell] + 1e-300), 0, 1)
+    left = np.where(fit.timeline.slotted, 0.5, left)
     quantiles: Floats = fit.timeline.edges[cell + 1] - left * fit.timeline.widths[cell]
     return quantiles
 

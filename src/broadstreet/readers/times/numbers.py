@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from broadstreet.readers.times.column import Column
 
@@ -12,7 +13,7 @@ _GROUPED = {
     )
     for mark, other in (",.", ".,")
 }
-_SPACED = re.compile(r"[-+]?[0-9]{1,3}([ \u00a0\u202f'’][0-9]{3})+([.,][0-9]+)?")
+_SPACED = re.compile(r"[-+]?[0-9]{1,3}([ '’][0-9]{3})+([.,][0-9]+)?")
 
 
 def read_numbers(texts: list[str], column: Column) -> dict[str, float]:
@@ -54,7 +55,7 @@ def read_numbers(texts: list[str], column: Column) -> dict[str, float]:
 
 def _number(text: str, mark: str) -> float | None:
     grouping = "," if mark == "." else "."
-    text = text.replace("\u2212", "-")
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     if _SPACED.fullmatch(text):
         text = re.sub(r"[^-+0-9.,]", "", text)
     if grouping in text:
