@@ -10,7 +10,7 @@ def markdown(headings, rows):
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines) + "\n"
 
 
-def lattice(size, rng=None):
+def lattice(size, rng):
     """A square grid."""
     nodes, width = np.arange(size), int(size**0.5)
     inner = nodes[nodes % width > 0]

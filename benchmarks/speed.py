@@ -24,6 +24,7 @@ from broadstreet.core.cut import cut_outbreak
 from broadstreet.readers import read_inputs
 from broadstreet.readers.options import Reading
 from broadstreet.simulation.drawn import repost_cascades
+from broadstreet.simulation.networks import infrastructure
 from broadstreet.studies.paper.bench import Bench
 from broadstreet.studies.paper.synthetic import DEGREE_BINS
 
@@ -151,7 +152,8 @@ def generated(shape, size, share):
             np.array(nx.barabasi_albert_graph(100_000, 2, seed=0).edges).T, 100_000
         )
     else:
-        network = network_of(lattice(90_000), 90_000)
+        edges = lattice if shape == "square lattice" else infrastructure
+        network = network_of(edges(90_000, rng), 90_000)
     return network, broadstreet.simulate(
         network, size=size, timed=share, source_time="hidden"
     ).cases
@@ -160,13 +162,13 @@ def generated(shape, size, share):
 def one(shape, size, share, method):
     """Runs in a process of its own, so that its memory can be told."""
     network, cases = generated(shape, int(size), float(share))
-    broadstreet.locate(*generated("grid-like", 100, 0.5), method)
+    broadstreet.locate(*generated("square lattice", 100, 0.5), method)
     print(timed(broadstreet.locate, network, cases, method)[0])
 
 
 def scale(bench, options):
     rows = []
-    for shape in ("hub-heavy", "grid-like", "repost-like"):
+    for shape in ("hub-heavy", "grid-like", "repost-like", "square lattice"):
         for size, share in ((200, 0.5), (2_000, 0.5), (20_000, 0.5), (20_000, 0.1)):
             runs = [
                 process(

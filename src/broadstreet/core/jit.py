@@ -28,6 +28,12 @@ def kernel(function: Function) -> Function:
     return _compiled(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """Compile a step that other kernels call millions of times. It may not allocate, and in return
+    it is inlined and counts no references to its arrays."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
 def vector_kernel(function: Function) -> Function:
     """Compile with sums free to be reordered, so that they run on vector units."""
     return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})

@@ -97,7 +97,7 @@ def _ones_below(mask: np.uint64, lanes: int) -> int:
     if lanes < 64:
         mask &= (np.uint64(1) << np.uint64(lanes)) - np.uint64(1)
     ones = 0
-    while mask:
+    while mask:  # The compiler makes this one instruction.
         mask &= mask - np.uint64(1)
         ones += 1
     return ones

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from typing import cast
 
 import polars as pl
 
@@ -24,6 +25,7 @@ UNKNOWN = frozenset(
 TOTALS = ("total", "totals", "total:", "grand total", "sum")
 _ALSO_NAMES = ("Na", "Nan", "Nat", "nat", "Unk")
 _INVISIBLE = " \t\r\n\u00a0\u2007\u202f\u200b\u200e\u200f\u3000\ufeff"
+_NEEDS_TIDYING = r"[^!#-\-/-~]"  # a space, a quote, a point, or beyond ASCII
 _EXACT_UP_TO = 2**53
 
 
@@ -70,6 +72,11 @@ def is_null(value: object) -> bool:
 
 def distinct_ids(origin: str, labels: Iterable[Hashable]) -> tuple[list[str], dict[str, Hashable]]:
     """The text for each node of a graph or key of a mapping, and the way back to it."""
+    labels = list(labels)
+    if set(map(type, labels)) == {str}:
+        texts = cast(list[str], labels)
+        if not re.search(_NEEDS_TIDYING, "".join(texts)):
+            return texts, {}
     seen: dict[str, Hashable] = {}
     for label in labels:
         if is_null(label):
@@ -91,7 +98,7 @@ def own_label(label: Hashable) -> Hashable:
 
 def tidy(texts: pl.Series) -> pl.Series:
     """`id_text` for a column of text."""
-    if texts.str.contains(r"[^!#-\-/-~]").any():  # a space, a quote, a point or beyond ASCII
+    if texts.str.contains(_NEEDS_TIDYING).any():
         return pl.select(tidied(pl.lit(texts))).to_series()
     return texts
 

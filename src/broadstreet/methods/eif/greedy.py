@@ -15,7 +15,7 @@ class Greedy:
 
     def __init__(self, cluster: Outbreak, times: Floats, plan: Ints) -> None:
         needed_from = _needed_from(cluster.contacts, plan)
-        toward_first, self.stand_in, self.place = _toward_first(
+        toward_first, self.stand_in, self.place, self.hops = _toward_first(
             cluster.backward, cluster.forward.degrees, times, plan, needed_from
         )
         self.course = Course(
@@ -25,7 +25,9 @@ class Greedy:
     def costs(self, roots: Ints, bound: Floats | None) -> Floats:
         """Each root's cost. Those above `bound`, the lowest so far, may come out infinite."""
         tried = np.unique(self.stand_in[roots])
-        tried = tried[np.argsort(self.place[tried])]
+        # The cheapest root tends to lie near the first stamp, and its cost lets others stop early.
+        is_far = np.argsort(np.argsort(self.hops[tried], kind="stable")) >= LANES
+        tried = tried[np.lexsort([self.place[tried], is_far])]
         costs = np.full(len(self.place), np.inf)
 
         def grow(batch: Ints) -> None:
@@ -77,12 +79,12 @@ def _needed_from(contacts: Adjacency, plan: Ints) -> Ints:
 @kernel
 def _toward_first(
     backward: Adjacency, degrees: Ints, times: Floats, plan: Ints, needed_from: Ints
-) -> tuple[Ints, Ints, Ints]:
+) -> tuple[Ints, Ints, Ints, Ints]:
     """Search back from the first stamp through untimed nodes.
 
     Of equally short paths, take the one by the node with fewer contacts: it blocks fewer others.
     Returns each node's next node; the root that costs the same, which for a dead end is the node
-    it hangs from; and a depth-first numbering, which puts roots with like paths side by side.
+    it hangs from; a depth-first numbering, which puts roots with like paths side by side; and the hops.
     """
     size = len(times)
     toward, hops = np.full(size, -1), np.full(size, -1)
@@ -111,4 +113,4 @@ def _toward_first(
         place[node] += place[toward[node]]
         if needed_from[node] == len(plan):
             stand_in[node] = stand_in[toward[node]]
-    return toward, stand_in, place
+    return toward, stand_in, place, hops
