@@ -27,6 +27,7 @@ def links(result):
     [
         ("date_of_birth,dateOfOnset,date_reported", "dateOfOnset"),
         ("date onset,infection date,hosp date", "infection date"),
+        ("Geburtsdatum,ONSETDATE,DEATHDATE", "ONSETDATE"),
         ("dob,date_of_death,confirmed", "confirmed"),
     ],
 )
@@ -126,6 +127,7 @@ def test_repeated_rows_merge_to_the_earliest_and_every_row_is_accounted_for(loca
         ("a,1,x\nb,2,x\n", {"a": "x", "b": "x"}, "not in the list of cases: x"),
         ('a,1,\nb,2,a\nc,3,"a, b"\n', {"b": "a"}, "Several infectors are named for c"),
         ("a,1,\nb,2,a\nc,9,b\nc,3,a\n", {"b": "a", "c": "a"}, "Repeated rows"),
+        ("a,1,\nb,2,a\na,7,b\n", {"b": "a"}, "Repeated rows"),
         ("a,1,0\nb,2,A\n", {"b": "a"}, "'0' is no case"),
     ],
 )
@@ -141,6 +143,10 @@ def test_a_contacts_column_and_contacts_who_are_no_cases(locate):
     result = locate('id,time,contacts\n1,1,"2,3"\n2,2,3; 4; 9\n3,3,\n4,4,1.0\n')
     assert links(result) == {"12", "13", "23", "24", "14"}
     assert len(result.ranking) == 4
+
+
+def test_contacts_that_may_be_counts_are_warned_of(locate):
+    assert "If they count contacts" in locate("id,time,contacts\n1,1,2\n2,2,2\n").warnings[0]
 
 
 def test_a_kind_of_exposure_is_no_infector(locate):

@@ -15,7 +15,7 @@ from broadstreet.core.errors import InputError
 from broadstreet.core.files import PathLike
 from broadstreet.core.network import LoadedNetwork
 from broadstreet.methods import DEFAULT_METHOD
-from broadstreet.readers import join_inputs
+from broadstreet.readers.joining import join_inputs
 from broadstreet.readers.outbreaks import Outbreaks, read_outbreak_rows, split_outbreaks
 from broadstreet.request import Request
 from broadstreet.views.export import text_labels

@@ -73,6 +73,13 @@ def choose_columns(table: Table, reading: Reading) -> CaseColumns:
         take("is_case", flag)
 
     warnings: list[str] = []
+    if "contacts" in roles and not reading.contacts_column:
+        name, cells = table.names[roles["contacts"]], time_texts(table.columns[roles["contacts"]])
+        if "id" not in names.key(name) and cells.str.contains(r"^\d{1,3}(\.0)?$").all():
+            warnings.append(
+                f"The numbers in the column {name!r} were taken for the ids of contacts. If they "
+                "count contacts, give --ignore-column with it."
+            )
     if exported:
         usual("time", ("time",))
     if "time" not in roles:
@@ -133,7 +140,7 @@ def _looks_like(values: pl.Series) -> str | None:
 
 def _time_column(table: Table, taken: set[int], warnings: list[str]) -> int | None:
     free = [at for at in range(len(table.names)) if at not in taken]
-    words = {at: set(names.words(table.names[at])) for at in free}
+    words = {at: names.meanings(table.names[at]) for at in free}
     looks = {
         at: _looks_like(table.columns[at]) for at in free if not words[at] & names.NEVER_TIME_WORDS
     }

@@ -23,9 +23,7 @@ class Edges:
     origin: str
     tails: pl.Series
     heads: pl.Series
-    one_way: pl.Series | bool | None = (
-        None  # for each edge or for all; None if the source is silent
-    )
+    one_way: pl.Series | bool | None = None  # for each edge or for all; None if not said
     more_nodes: pl.Series | None = None
     labels: Mapping[str, Hashable] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
@@ -44,9 +42,8 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
     usual = names.paired_ends(table.names) if table.has_header else None
     if usual is None and table.has_header:
         infector, case = table.usual(names.INFECTOR, set()), table.usual(names.ID, set())
-        contact = table.usual(names.CONTACTS, set())
-        if case is not None and (infector, contact) != (None, None):
-            usual = (case, contact or 0) if infector is None else (infector, case)
+        if infector is not None and case is not None:
+            usual = (infector, case)
     filled = [
         at
         for at, column in enumerate(table.columns)

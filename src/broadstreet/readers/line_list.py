@@ -39,10 +39,8 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
     """A case with several rows has its earliest time, and the infector of its earliest rows."""
     frame = rows.frame
     if "problem" in frame.columns and len(problems := frame["problem"].drop_nulls()):
-        more = f" {counted(len(problems) - 1, 'more cell')} cannot be read either." * (
-            len(problems) > 1
-        )
-        raise InputError(problems[0] + more)
+        more = f" {counted(len(problems) - 1, 'more cell')} cannot be read either."
+        raise InputError(problems[0] + (more if len(problems) > 1 else ""))
     notes: list[str] = []
     warnings: list[str] = []
     frame = frame.with_columns(pl.col("time").fill_nan(None))
@@ -105,15 +103,14 @@ def _split(cell: str, known: set[str]) -> list[str]:
     if cell in known:
         return [cell]
     parts = [ids.id_text(part.strip().strip("'\"")) for part in _SEPARATORS.split(cell.strip("[]"))]
-    spaced = [
-        part.split()
-        if part not in known
-        and set(part.split()) & known
-        and all(each in known or each.isdigit() for each in part.split())
-        else [part]
-        for part in parts
-    ]
-    return [each for part in spaced for each in part]
+    return [each for part in parts for each in _split_at_spaces(part, known)]
+
+
+def _split_at_spaces(text: str, known: set[str]) -> list[str]:
+    """`2 3` is two ids, and `Ann Lee` one."""
+    words = text.split()
+    several = text not in known and not known.isdisjoint(words)
+    return words if several and all(word in known or word.isdigit() for word in words) else [text]
 
 
 def _mentions(
@@ -161,8 +158,9 @@ def _infectors(
     claims = [(other, case) for other, case in claims if other != case]
 
     first_claims = claims
-    if len({case for _, case in claims}) < len(claims):
-        earliest = frame.filter(pl.col("time").eq_missing(pl.col("time").min().over("id")))
+    if len(known) < len(frame):
+        later = pl.col("time") > pl.col("time").min().over("id")
+        earliest = frame.filter(~later.fill_null(False))
         first_claims = sorted(
             set(_mentions(earliest, "infector", known, reading, [])) & set(claims)
         )

@@ -42,14 +42,18 @@ TIME_WORDS = {
     "at",
 }
 TIME_WORDS |= {"onset", "epoch", "stamp", "created", "datum", "fecha", "zeit", "minute", "minutes"}
-TIME_WORDS |= {"hour", "hours", "second", "seconds", "days", "week", "seen", "dateonset"}
+TIME_WORDS |= {"hour", "hours", "second", "seconds", "days", "week", "seen"}
 INFECTION_WORDS = {"infection", "infected", "infect", "inf"}
-ONSET_WORDS = {"onset", "dateonset", "symptom", "symptoms"}
-NEVER_TIME_WORDS = {"birth", "dob", "born", "birthdate", "birthday", "death", "died", "deceased"}
+ONSET_WORDS = {"onset", "symptom", "symptoms"}
+NEVER_TIME_WORDS = {"birth", "dob", "born", "death", "died", "deceased"}
 NEVER_TIME_WORDS |= {"dod", "weight", "age", "wt", "height", "score", "rank", "count", "degree"}
 NEVER_TIME_WORDS |= {"duration", "diff", "delay", "zone", "place", "prior", "probability", "burial"}
 LATE_WORDS = {"outcome", "recovery", "recovered", "discharge", "discharged", "released", "updated"}
 LATE_WORDS |= {"vaccination", "vaccinated", "modified", "end"}
+
+_TELLING = {"onset": "onset", "infection": "infection"}
+_TELLING |= dict.fromkeys(("birth", "geburt", "naissance", "nacimiento", "nascita"), "birth")
+_TELLING |= dict.fromkeys(("death", "sterbe", "todes", "décès", "muerte", "defunci"), "death")
 
 _HEADINGS = {*ID, *INFECTOR, *CONTACTS, *PATH, *CASCADE, "weight", "time", "date"}
 _HEADINGS |= {word for pair in ENDS for word in pair if len(word) > 1}
@@ -63,6 +67,15 @@ def words(name: str) -> list[str]:
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name))
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def meanings(name: str) -> set[str]:
+    """A name's words, and the telling ones that are run together within them.
+
+    >>> sorted(meanings("DATEOFBIRTH"))
+    ['birth', 'dateofbirth']
+    """
+    return {*words(name), *(word for part, word in _TELLING.items() if part in key(name))}
 
 
 def key(name: str) -> str:

@@ -11,8 +11,8 @@ from numpy.random import Generator
 from broadstreet.core.arrays import Floats
 from broadstreet.core.cut import cut_outbreak
 from broadstreet.core.errors import InputError
-from broadstreet.readers import join_inputs
 from broadstreet.readers.case_columns import truth
+from broadstreet.readers.joining import join_inputs
 from broadstreet.readers.options import Reading
 from broadstreet.readers.outbreaks import read_outbreak_rows, split_outbreaks
 from broadstreet.simulation.simulate import generator

@@ -102,9 +102,8 @@ class Fit:
         """One round."""
         outbreak, links, states = self.data.outbreak, self.data.links, len(self.timeline.edges)
         self._tables = self._ages.tables(self.hazard, escapes_count=not self.model.traced)
-        unprompted = np.ones(
-            (outbreak.size, states)
-        )  # The last state, never infected, needs no cause.
+        # The last state, never infected, needs no cause.
+        unprompted = np.ones((outbreak.size, states))
         arrivals = self._arrivals.weights()[outbreak.cluster]
         np.multiply(arrivals, self.source_weights[:, None], out=unprompted[:, :-1])
         precedence = self.mean_times + 1e-9 * links.place / outbreak.size

@@ -84,7 +84,7 @@ def _toward_first(
 
     Of equally short paths, take the one by the node with fewer contacts: it blocks fewer others.
     Returns each node's next node; the root that costs the same, which for a dead end is the node
-    it hangs from; a depth-first numbering, which puts roots with like paths side by side; and the hops.
+    it hangs from; a depth-first numbering, which puts like paths side by side; and the hops.
     """
     size = len(times)
     toward, hops = np.full(size, -1), np.full(size, -1)

@@ -170,7 +170,7 @@ def _plant(course: Course, trees: _Trees, root: int, lane: int, path: Ints) -> N
 def _find_cheapest(
     course: Course, trees: _Trees, search: _Search, best: _Best, step: int, alive: np.uint64
 ) -> tuple[int, np.uint64]:
-    """Steps 4(a) and (b). Returns the visits made, and the lanes that do not take the shared path."""
+    """Steps 4(a) and (b). Returns the visits made, and the lanes with paths of their own."""
     target = course.plan[step]
     time = course.times[target]
     tolerance = TOLERANCE * (1 + time)

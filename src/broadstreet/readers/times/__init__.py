@@ -12,17 +12,16 @@ import polars as pl
 from broadstreet.core.arrays import Floats
 from broadstreet.core.clock import MICROSECONDS_A_DAY, Clock
 from broadstreet.core.words import listed
-from broadstreet.readers import ids, names
+from broadstreet.readers import ids
 from broadstreet.readers.times import dates
 from broadstreet.readers.times.column import Column
 from broadstreet.readers.times.numbers import read_numbers
-from broadstreet.readers.times.spelling import Spelled, spelled
+from broadstreet.readers.times.serials import figures_as_dates
+from broadstreet.readers.times.spelling import Spelled, of_moment, spelled
 
-_EXCEL_ZERO = datetime(1899, 12, 30)
 _PLACEHOLDERS = {date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)}
 _PLACEHOLDERS |= {date(1, 1, 1), date(1904, 1, 1), date(1969, 12, 31), date(9999, 12, 31)}
 _NO_DATE = re.compile(r"0+[-/.]0+[-/.]0+( 0+:0+(:0+)?)?|1900-01-00|(1/0|00?/01)/1900")
-_CALENDAR_WORDS = {"date", "dt", "datetime", "onset", "datum", "fecha"}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?", re.ASCII)
 _NOT_A_TIME = "is no number, date or time. Correct it or empty it, or give --missing with it."
 
@@ -121,7 +120,7 @@ def _read_distinct(texts: list[str], column: Column) -> tuple[dict[str, float], 
         if not cell.numbers
     }
     cells = {text: cell for text, cell in cells.items() if cell.numbers}
-    counted = _figures_as_dates(figures, column, among_dates=bool(cells))
+    counted = figures_as_dates(figures, column, among_dates=bool(cells))
     if not cells and not counted:
         return figures, Times(np.empty(0), problems=problems)
     problems |= {
@@ -134,68 +133,9 @@ def _read_distinct(texts: list[str], column: Column) -> tuple[dict[str, float], 
 
 def _by_pattern(text: str, pattern: str) -> Spelled | None:
     try:
-        return _of_moment(datetime.strptime(text, pattern))
+        return of_moment(datetime.strptime(text, pattern))
     except (ValueError, re.error):
         return None
-
-
-def _of_moment(moment: datetime, zone: int | None = None) -> Spelled:
-    seconds = 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
-    offset = moment.utcoffset()
-    return Spelled(
-        (moment.year, moment.month, moment.day),
-        "ymd",
-        seconds,
-        zone if offset is None else int(offset.total_seconds()),
-    )
-
-
-def _figures_as_dates(
-    figures: dict[str, float], column: Column, *, among_dates: bool
-) -> dict[str, Spelled]:
-    """Excel's day numbers, Unix time and 20200131, where the column leaves little doubt."""
-    if among_dates and set(figures.values()) == {0}:  # what a spreadsheet makes of an empty date
-        return dict.fromkeys(figures, _of_moment(_EXCEL_ZERO))
-    form, values = column.reading.time_format, [value for value in figures.values() if value]
-    if form == "number" or not values or (column.typed and not form):
-        return {}
-    calendar_name = bool(_CALENDAR_WORDS & set(names.words(column.name)))
-    compact = {
-        text: cell
-        for text in figures
-        if re.fullmatch(r"(18|19|20)\d{6}(\d{6})?", text) and (cell := spelled(text))
-    }
-    compact = {
-        text: cell
-        for text, cell in compact.items()
-        if cell.numbers[1] <= 12 and cell.numbers[2] <= 31
-    }
-    if not form and compact and (among_dates or len(compact) == len(values)):
-        return compact
-
-    def per_second(value: float) -> float | None:
-        return next((unit for unit in (1.0, 1e3, 1e6, 1e9) if 5e8 <= value / unit < 4.2e9), None)
-
-    serial = [10_000 <= value < 80_000 for value in values]
-    if form == "excel" or (
-        not form and (any(serial) if among_dates else calendar_name and all(serial))
-    ):
-        column.notes.append(f"Numbers in {column.name!r} were read as Excel's day numbers.")
-        return {
-            text: _of_moment(_EXCEL_ZERO + timedelta(seconds=round(value * 86_400)))
-            for text, value in figures.items()
-            if value == 0 or (1 if form else 10_000) <= value < 80_000
-        }
-    if form == "epoch" or (any if among_dates else all)(map(per_second, values)):
-        column.notes.append(f"Numbers in {column.name!r} were read as Unix time.")
-        return {
-            text: _of_moment(
-                datetime(1970, 1, 1) + timedelta(seconds=value / (per_second(value) or 1)), 0
-            )
-            for text, value in figures.items()
-            if per_second(value) or value == 0 or (form and abs(value) < 5e8)
-        }
-    return {}
 
 
 def _times_of_day(

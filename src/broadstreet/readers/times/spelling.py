@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from datetime import datetime
 from typing import NamedTuple
 
 _MONTHS = {
@@ -137,4 +138,15 @@ def _date(tokens: list[str]) -> Spelled | None:
     short = len(year) == 2
     return Spelled(
         (full_year(int(year)) if short else int(year), month, int(day)), "ymd", short_year=short
+    )
+
+
+def of_moment(moment: datetime, zone: int | None = None) -> Spelled:
+    seconds = 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
+    offset = moment.utcoffset()
+    return Spelled(
+        (moment.year, moment.month, moment.day),
+        "ymd",
+        seconds,
+        zone if offset is None else int(offset.total_seconds()),
     )
