@@ -25,7 +25,9 @@ def test_learning_finds_the_feature_that_marks_the_source():
     rng = np.random.default_rng(0)
     tables = rng.normal(size=(1_100, 8, 4)).astype(np.float32)
     tables[:, 0, 2] += 4
-    scorer = learn.learn([Rows(table, np.zeros(8, np.float32)) for table in tables[100:]], 20, rng)
+    scorer = learn.learn(
+        [Rows(table, np.zeros(8, np.float32), np.array(1)) for table in tables[100:]], 20, rng
+    )
     assert np.mean([scorer.log_odds(table).argmax() == 0 for table in tables[:100]]) > 0.9
 
 

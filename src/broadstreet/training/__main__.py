@@ -20,7 +20,7 @@ def lesson_rows(seed: int, cache: Path | None, number: int) -> list[Rows]:
     if stored and stored.exists():
         with np.load(stored) as arrays:
             flat = [arrays[f"arr_{at}"] for at in range(len(arrays))]
-        return list(map(Rows, flat[::2], flat[1::2]))
+        return list(map(Rows, flat[::3], flat[1::3], flat[2::3]))
     rng = np.random.default_rng([seed, number])
     found = rows_of(lesson(rng), rng)
     if stored:
@@ -32,7 +32,7 @@ def lesson_rows(seed: int, cache: Path | None, number: int) -> list[Rows]:
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m broadstreet.training", description=__doc__)
     parser.add_argument("--lessons", type=int, default=2_400, help=f"of up to {LESSON} outbreaks")
-    parser.add_argument("--epochs", type=int, default=12)
+    parser.add_argument("--epochs", type=int, default=16)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--output", type=Path, default=WEIGHTS)

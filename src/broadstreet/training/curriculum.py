@@ -25,6 +25,7 @@ from broadstreet.studies.example import Example, example
 
 LESSON = 24  # outbreaks from one network
 
+_KINDS = {"spread": 0.8, "traced": 0.11, "reposts": 0.09}
 _SHAPES = {
     networks.hubs: 0.34,
     networks.infrastructure: 0.25,
@@ -40,9 +41,24 @@ _SOURCE_RULES = {"uniform": 0.55, "degree-bins": 0.35, "degree": 0.1}
 _SOURCE_TIMES = {"chance": 0.67, "hidden": 0.25, "shown": 0.08}
 
 
-def lesson(rng: Generator) -> Iterator[Example]:
-    """About `LESSON` examples of one kind."""
-    return _pick({_spread_on_a_network: 0.8, _traced: 0.11, _reposts: 0.09}, rng)(rng)  # type: ignore[no-any-return]
+def lesson(rng: Generator) -> Iterator[tuple[Example, float]]:
+    """About `LESSON` examples of one kind, each with its weight."""
+    kind = _pick(_KINDS, rng)
+    for drawn in {"spread": _spread_on_a_network, "traced": _traced, "reposts": _reposts}[kind](
+        rng
+    ):
+        outbreak, source = drawn
+        contacts = outbreak.forward.degrees[source] + outbreak.outside[source]
+        yield drawn, _weight(contacts, outbreak.timed[source]) if kind == "spread" else 1.0
+
+
+def _weight(contacts: int, timed: bool) -> float:
+    """A hub that was infected early looks much like a source, and so does the first dated case.
+
+    Outbreaks that truly began at one count for less, so that neither is blamed on looks alone.
+    """
+    weight = float(min(max(contacts, 1), 20) ** -0.2)
+    return weight * (0.25 if contacts > 100 else 1) * (0.6 if timed else 1)
 
 
 def _pick(chances: dict[Any, float], rng: Generator) -> Any:

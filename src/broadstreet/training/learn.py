@@ -32,11 +32,10 @@ def learn(examples: list[Rows], epochs: int, rng: Generator) -> Scorer:
 
     means = [np.zeros_like(layer) for layer in scorer.layers]
     squares = [np.zeros_like(layer) for layer in scorer.layers]
-    batches = [
-        batch
-        for _ in range(epochs)
-        for batch in np.array_split(rng.permutation(len(examples)), max(1, len(examples) // _BATCH))
-    ]
+    weights, batches = np.array([rows.weight for rows in examples]), []
+    for _ in range(epochs):
+        used = rng.permutation(np.flatnonzero(rng.random(len(examples)) < weights))
+        batches += np.array_split(used, max(1, len(used) // _BATCH))
     with progress.task("Learning", len(batches)) as advance:
         for step, batch in enumerate(batches, start=1):
             values = np.concatenate([inputs[at] for at in batch])

@@ -21,11 +21,12 @@ class Rows(NamedTuple):
 
     table: Floats
     log_count: Floats  # of the cases that each row stands for
+    weight: Floats  # one number: the chance that an epoch uses this example
 
 
-def rows_of(examples: Iterable[Example], rng: Generator) -> list[Rows]:
+def rows_of(examples: Iterable[tuple[Example, float]], rng: Generator) -> list[Rows]:
     found = []
-    for outbreak, source in examples:
+    for (outbreak, source), weight in examples:
         fits = fit_models(Data.of(outbreak, Settings()))
         degrees = outbreak.forward.degrees + 1.0
         promise = sum(fit.first.overall for fit in fits) + 0.3 * (degrees / degrees.max()) ** 2
@@ -38,5 +39,5 @@ def rows_of(examples: Iterable[Example], rng: Generator) -> list[Rows]:
         chosen = np.concatenate([[source], others[:_RIVALS], sampled])
         log_count = np.zeros(len(chosen), np.float32)
         log_count[1 + _RIVALS :] = np.log(max(len(rest), 1) / max(len(sampled), 1))
-        found.append(Rows(feature_table(fits)[chosen], log_count))
+        found.append(Rows(feature_table(fits)[chosen], log_count, np.array(weight)))
     return found
