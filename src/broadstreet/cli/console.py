@@ -15,7 +15,7 @@ from broadstreet.views.text import printable
 
 _QUIET_SECONDS = 1.0
 _LOG_EVERY_SECONDS = 15.0
-_WIDTH_OFF_TERMINAL = 120
+_WIDTH_OFF_TERMINAL = 110
 
 
 def show(content: RenderableType) -> None:

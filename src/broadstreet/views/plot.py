@@ -154,7 +154,7 @@ def _draw(result: Result, scene: Scene, ax: Axes) -> None:
     )
 
     chances = result.ranking["probability"]
-    for node in scene.named(30, 0.12, 0.045):
+    for node in scene.named(30, 0.14, 0.05):
         text = (
             f"{short(scene.labels[node])} ({wording.percent(chances[node])})"
             if marked[node] and chances[node] is not None
@@ -163,14 +163,14 @@ def _draw(result: Result, scene: Scene, ax: Axes) -> None:
         ax.annotate(
             text,
             (x[node], y[node]),
-            (0, 10),
+            (0, 8),
             textcoords="offset points",
             ha="center" if x[node] > 0.03 else "left",
             fontsize=8,
             parse_math=False,
             fontweight="bold" if marked[node] else None,
             bbox={"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.6},
-            zorder=4,
+            zorder=1.5,
         )
     if scene.band:
         ax.axhline(scene.band[0], color=LINK, linewidth=0.5)

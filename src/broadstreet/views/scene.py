@@ -108,8 +108,8 @@ def candidate_caption(result: Result, scene: Scene) -> str:
 
 
 def _rows(parent: Ints, x: Floats, cluster: Ints) -> tuple[Floats, int, tuple[float, str] | None]:
-    """Each leaf has a row, and an infector stands midway among its infectees. Cases with no link
-    share a band below the trees."""
+    """Each node has a row, so that no intervals overlap, and an infector's is amid its infectees'.
+    Cases with no link share a band below the trees."""
     children: list[list[int]] = [[] for _ in parent]
     for node in np.argsort(x, kind="stable").tolist():
         if parent[node] >= 0:
@@ -122,13 +122,13 @@ def _rows(parent: Ints, x: Floats, cluster: Ints) -> tuple[Floats, int, tuple[fl
     ):
         stack = [(root, False)]
         while stack:
-            node, returning = stack.pop()
-            if returning:
-                y[node] = (y[children[node][0]] + y[children[node][-1]]) / 2
-            elif children[node]:
-                stack += [(node, True), *((child, False) for child in reversed(children[node]))]
-            else:
+            node, its_turn = stack.pop()
+            if its_turn:
                 y[node], row = row, row + 1
+            else:
+                turns = [(child, False) for child in children[node]]
+                turns.insert(len(turns) // 2, (node, True))
+                stack += reversed(turns)
         row += 0.5
 
     alone = np.array([root for root in roots if not children[root]], np.int64)

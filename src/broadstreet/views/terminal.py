@@ -32,12 +32,8 @@ def render(result: Result, top: int | None = None) -> RenderableType:
     notes.add_column(style="bold", no_wrap=True)
     notes.add_column(overflow="fold")
     if worth_dating := result.date_next():
-        notes.add_row(
-            "Date next",
-            Text(
-                f"{listed(map(printable, worth_dating))}: their times would narrow the answer most."
-            ),
-        )
+        names = listed(map(printable, worth_dating))
+        notes.add_row("Date next", Text(f"{names}: that would narrow the answer most."))
     if len(clusters := result.clusters) > 1:
         named = (
             f"{printable(each['source'])} in cluster {each['cluster']} "

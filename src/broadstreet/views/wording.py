@@ -80,7 +80,10 @@ def timing(row: dict[str, Any], result: Result) -> str:
         return "observed"
     if row["time_low"] is None or row["time_high"] is None:
         return "inferred"
-    return f"inferred, {moment(row['time_low'], result)} to {moment(row['time_high'], result)}"
+    low, high = (moment(row[end], result) for end in ("time_low", "time_high"))
+    if isinstance(row["time"], datetime) and row["time_low"].date() == row["time_high"].date():
+        low, high = low.split()[1], high.split()[1]
+    return f"inferred, {low} to {high}"
 
 
 def infected_by(row: dict[str, Any]) -> str:

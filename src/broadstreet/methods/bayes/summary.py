@@ -151,8 +151,9 @@ def _caveats(fit: Fit, probability: Floats) -> list[Caveat]:
     unexplained = fit.unprompted.sum(axis=1)
     sources = outbreak.cluster_total(unexplained)
     suspects = (unexplained > 0.5) & outbreak.is_case & (sources > _MORE_SOURCES)
-    # Among thousands of cases, slight chances alone add up to a spare source or two.
-    if suspects.sum() > 1 or sources.max() > _MORE_SOURCES + outbreak.size / 1_000:
+    # Among thousands of cases, the coarseness of the cells alone leaves a few unexplained.
+    allowed = outbreak.size // 1_000
+    if suspects.sum() > 1 + allowed or sources.max() > _MORE_SOURCES + 1 + 2 * allowed:
         text = (
             "The data fit a single source badly. There may have been several introductions, a "
             "missing contact or a wrong time."

@@ -55,7 +55,7 @@ const charts = (() => {
     const text = escaped(data.shortNames[node] + chance);
     const [x, y] = place(node);
     return {
-      x, y, yshift: 19, showarrow: false, font: { size: 12 }, bgcolor: "rgba(255,255,255,0.8)",
+      x, y, yshift: 19, showarrow: false, font: { size: 12 }, bgcolor: "rgba(255,255,255,0.6)",
       xanchor: place === onTree && x < 0.03 ? "left" : "center",
       text: node < data.candidates ? `<b>${text}</b>` : text,
     };

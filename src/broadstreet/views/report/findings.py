@@ -22,7 +22,8 @@ class Opinion(NamedTuple):
 class OddLink(NamedTuple):
     infector: int
     case: int
-    reason: str
+    gap: str
+    remark: str
 
 
 def opinions(result: Result) -> list[Opinion]:
@@ -51,18 +52,17 @@ def odd_links(result: Result, scene: Scene) -> list[OddLink]:
     cases = np.flatnonzero((scene.parent >= 0) & scene.observed & scene.observed[scene.parent])
     gaps = scene.times[cases] - scene.times[scene.parent[cases]]
     usual = max(result.mean_delay or np.inf, np.median(gaps) if len(gaps) else 0)
+    factor = max(_LONG, round(np.log(len(gaps) + 1)))  # The longest of many delays is long.
     # Where long delays are the rule, as with reposts, none stands out.
-    long = gaps > _LONG * usual if scene.axis.knee is None else np.zeros(len(gaps), bool)
+    long = gaps > factor * usual if scene.axis.knee is None else np.zeros(len(gaps), bool)
     found = []
     for at in [
         *np.argsort(gaps, kind="stable")[: (gaps < 0).sum()],
         *np.argsort(-gaps, kind="stable")[: long.sum()],
     ]:
         span = wording.duration(abs(gaps[at]), result.time_unit)
-        reason = (
-            f"is dated {span} before its infector"
-            if gaps[at] < 0
-            else f"is dated {span} after its infector, over {_LONG} times the usual delay"
-        )
-        found.append(OddLink(int(scene.parent[cases[at]]), int(cases[at]), reason))
+        gap, remark = f"{span} after", f", over {factor} times the usual delay"
+        if gaps[at] < 0:
+            gap, remark = f"{span} before", ""
+        found.append(OddLink(int(scene.parent[cases[at]]), int(cases[at]), gap, remark))
     return found
