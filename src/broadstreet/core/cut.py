@@ -37,7 +37,9 @@ def cut_outbreak(network: LoadedNetwork, cases: Cases) -> Cut:
     outbreak, nodes, order = _assemble(network, nodes, times, is_case, infector, prior)
 
     ids = pl.concat([ids, network.ids.gather(nodes[len(ids) :])]).gather(order)
-    own = [cases.labels.get(name, network.labels.get(name, name)) for name in ids.to_list()]
+    own: list[Hashable] = ids.to_list()
+    if cases.labels or network.labels:
+        own = [cases.labels.get(name, network.labels.get(name, name)) for name in ids.to_list()]
     if cases.labels and all(type(own[at]) is int for at in np.flatnonzero(outbreak.is_case)):
         own = [_as_number(label) for label in own]  # so that connectors match the cases
     return Cut(outbreak, ids, own, nodes[order] >= 0, network.directed)
@@ -59,7 +61,8 @@ def cut_nodes(
 def connector_search(network: LoadedNetwork, cases: Cases) -> Search:
     """The search that `cut_outbreak` would make, for a streamed network to fetch its edges."""
     ids, _, infector = _members(cases)
-    return _search(network, network.numbers(ids), infector)
+    nodes = network.numbers(ids)
+    return _search(network, nodes, infector, *_edges_among(network, nodes)[:2])
 
 
 def _as_number(label: Hashable) -> Hashable:
@@ -97,8 +100,9 @@ def _with_infectors(tails: Ints, heads: Ints, infector: Ints) -> tuple[Ints, Int
     return np.concatenate([tails, infector[infected]]), np.concatenate([heads, infected])
 
 
-def _search(network: LoadedNetwork, nodes: Ints, infector: Ints) -> Search:
-    tails, heads, _ = _edges_among(network, nodes)
+def _search(
+    network: LoadedNetwork, nodes: Ints, infector: Ints, tails: Ints, heads: Ints
+) -> Search:
     group = components(len(nodes), *_with_infectors(tails, heads, infector))
     return find_connectors(network, nodes[nodes >= 0], group[nodes >= 0])
 
@@ -120,7 +124,8 @@ def _assemble(
     prior: Floats,
 ) -> tuple[Outbreak, Ints, Ints]:
     """The outbreak, `nodes` with the connectors after them, and the order that it lists them in."""
-    connectors = _search(network, nodes, infector).connectors
+    tails, heads, outside = _edges_among(network, nodes)
+    connectors = _search(network, nodes, infector, tails, heads).connectors
     if len(connectors):
         if network.directed:
             connectors = _that_lead_to_cases(network, nodes, connectors)
@@ -129,9 +134,9 @@ def _assemble(
         times = np.pad(times, room, constant_values=np.nan)
         infector = np.pad(infector, room, constant_values=-1)
         is_case, prior = np.pad(is_case, room), np.pad(prior, room)
+        tails, heads, outside = _edges_among(network, nodes)
 
     size = len(nodes)
-    tails, heads, outside = _edges_among(network, nodes)
     contacts = adjacency(size, *_with_infectors(tails, heads, infector), both_ways=True)
     allowed = (infector[heads] < 0) & (infector[tails] != heads)
     tails, heads = _with_infectors(tails[allowed], heads[allowed], infector)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 import polars as pl
@@ -89,7 +90,7 @@ class LoadedNetwork(Network):
         if not self.node_count or ids.is_empty():
             return np.full(len(ids), -1)
         if self.node_count <= _MOST_INDEXED:
-            return np.array([self._index.get(name, -1) for name in ids.to_list()], np.int64)
+            return np.fromiter(map(self._index.get, ids.to_list(), repeat(-1)), np.int64, len(ids))
         places = self.ids.search_sorted(ids).clip(upper_bound=self.node_count - 1)
         found = (self.ids.gather(places) == ids).fill_null(False).to_numpy()
         return np.where(found, places.to_numpy().astype(np.int64), -1)

@@ -1,6 +1,5 @@
 """Anything that a user may give as cases."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -25,7 +24,7 @@ from broadstreet.readers.sources import is_path
 from broadstreet.readers.table import Table
 from broadstreet.readers.times.outliers import outlier_warnings
 
-_NUMBERS = (int, float, np.integer, np.floating)
+_NUMBERS = (int, float, np.integer, np.floating, type(None))
 
 
 def read_line_list(thing: Any, reading: Reading) -> LineList:
@@ -114,12 +113,8 @@ def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> LineList:
         raise InputError("There are no cases. Give at least one, with its time or None.")
     texts, labels = ids.distinct_ids("The cases", mapping)
     values = list(mapping.values())
-    if reading.time_format is None and all(
-        value is None
-        or (isinstance(value, _NUMBERS) and not isinstance(value, bool) and not math.isinf(value))
-        for value in values
-    ):
-        times = np.array(values, np.float64)
+    plain = all(kind is not bool and issubclass(kind, _NUMBERS) for kind in set(map(type, values)))
+    if plain and not reading.time_format and not np.isinf(times := np.array(values, float)).any():
         account = Account(
             len(texts), warnings=tuple(outlier_warnings(texts.__getitem__, times, Clock()))
         )

@@ -73,8 +73,12 @@ def _with_links(network: LoadedNetwork, cases: Cases, links: set[Link]) -> Loade
     )
 
 
+def _any_known(network: LoadedNetwork, ids: pl.Series) -> bool:
+    return any((network.numbers(part) >= 0).any() for part in (ids[:20], ids))
+
+
 def _refuse_if_strangers(network: LoadedNetwork, cases: Cases, line_list: LineList) -> None:
-    if line_list.met or line_list.suspected or (network.numbers(cases.ids) >= 0).any():
+    if line_list.met or line_list.suspected or _any_known(network, cases.ids):
         return
     column = cases.account.columns.get("id")
     theirs = listed(map(repr, network.ids[:3]))
