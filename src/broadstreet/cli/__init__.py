@@ -1,6 +1,7 @@
 """The `broadstreet` command. Each subcommand has a thin module of its own."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -10,6 +11,8 @@ import broadstreet
 from broadstreet.cli import batch, console, evaluate, locate, reproduce, simulate
 from broadstreet.core import progress
 from broadstreet.core.errors import InputError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _module in (locate, simulate, evaluate, reproduce, batch):
@@ -44,3 +47,8 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         console.say("Error: ", str(error), "bold red")
         sys.exit(2)
+    except SystemExit as stopped:
+        if stopped.code == _INTERRUPTED:  # A normal exit would wait for kernels still running.
+            sys.stderr.flush()
+            os._exit(_INTERRUPTED)
+        raise

@@ -13,6 +13,7 @@ Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")
 
 _WORTH_THREADS = 0.002  # seconds of work left
+_MANY = 50
 _WORTH_A_NOTICE = 600.0
 _PACE_KNOWN_AFTER = 3.0
 
@@ -25,7 +26,15 @@ def map_pieces(
         return [work(piece) for piece in pieces]
     with progress.task(label, len(pieces)) as advance:
         started = time.perf_counter()
-        answers = [work(pieces[0])]  # Alone, because it may have to compile.
+        # The first goes alone, because it may have to compile. Where there are many it may also
+        # be long, and only a waiting thread hears Ctrl-C.
+        if len(pieces) < _MANY:
+            answers = [work(pieces[0])]
+        else:
+            alone = ThreadPoolExecutor(1)
+            first = alone.submit(work, pieces[0])
+            alone.shutdown(wait=False)
+            answers = [first.result()]
         advance(1)
         if (time.perf_counter() - started) * (len(pieces) - 1) < _WORTH_THREADS:
             return answers + [work(piece) for piece in pieces[1:]]
