@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from broadstreet.core.errors import InputError
+from broadstreet.core.threads import LONGEST_WAIT
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -47,7 +48,7 @@ class Workers:
                 running[self._submit(work, task)] = task
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, LONGEST_WAIT, return_when=FIRST_COMPLETED).done:
                 task = running.pop(future)
                 try:
                     yield task, future.result()

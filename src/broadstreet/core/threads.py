@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import TypeVar
 
 import numba
@@ -13,6 +14,8 @@ Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")
 
 _WORTH_THREADS = 0.002  # seconds of work left
+# Polars installs a handler under which Ctrl-C does not end a wait, so no wait may be long.
+LONGEST_WAIT = 0.1
 _MANY = 50
 _WORTH_A_NOTICE = 600.0
 _PACE_KNOWN_AFTER = 3.0
@@ -34,7 +37,7 @@ def map_pieces(
             alone = ThreadPoolExecutor(1)
             first = alone.submit(work, pieces[0])
             alone.shutdown(wait=False)
-            answers = [first.result()]
+            answers = [_awaited(first)]
         advance(1)
         if (time.perf_counter() - started) * (len(pieces) - 1) < _WORTH_THREADS:
             return answers + [work(piece) for piece in pieces[1:]]
@@ -42,8 +45,9 @@ def map_pieces(
         pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
         started, announced = time.perf_counter(), False
         try:
-            for done, answer in enumerate(pool.map(work, pieces[1:]), start=1):
-                answers.append(answer)
+            futures = [pool.submit(work, piece) for piece in pieces[1:]]
+            for done, future in enumerate(futures, start=1):
+                answers.append(_awaited(future))
                 advance(1)
                 elapsed = time.perf_counter() - started
                 left = elapsed / done * (len(pieces) - 1 - done)
@@ -56,3 +60,11 @@ def map_pieces(
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
     return answers
+
+
+def _awaited(future: Future[Answer]) -> Answer:
+    while True:
+        with suppress(TimeoutError):
+            future.exception(LONGEST_WAIT)
+            break
+    return future.result()
