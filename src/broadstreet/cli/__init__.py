@@ -1,5 +1,7 @@
 """The `broadstreet` command. Each subcommand has a thin module of its own."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -39,6 +41,9 @@ def _about(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input ends in a message and status 2."""
+    # Searching the libraries' objects for garbage, as they load and at exit, slows a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
