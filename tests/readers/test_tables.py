@@ -194,7 +194,7 @@ def test_shapes_of_edge_tables(content, write):
 
 
 def test_ids_that_look_like_headings_or_exponents_are_data(write):
-    network = broadstreet.read_network(write("edges.csv", "id_a,id_b\nid_b,id_c\nid_c,1.0E+01\n"))
+    network = broadstreet.read_network(write("edges.csv", "id_a,id_b\nid_b,id_c\nid_c,1E+01\n"))
     assert edges_of(network) == {("id_a", "id_b"), ("id_b", "id_c"), ("10", "id_c")}
 
 

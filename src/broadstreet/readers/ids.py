@@ -145,13 +145,13 @@ def id_column(table: Table, column: int) -> pl.Series:
     ids = tidy(values.cast(pl.String))
     if table.delimiter:  # Undo the apostrophe that keeps a spreadsheet from running text.
         ids = ids.str.replace(r"^'([-=+@'])", "$1")
-    rounded = ids.str.contains(r"^[0-9][.,][0-9]+[eE]\+[0-9]{2}$").fill_null(False)
-    if rounded.any():  # 1.0E+01 has lost nothing, and 1.23457E+18 has.
+    rounded = ids.str.contains(r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]{2}$").fill_null(False)
+    if rounded.any():  # Spreadsheets round from 12 digits on: 1E+01 is whole, 1.23457E+18 not.
         spelled = {text: Decimal(text.replace(",", ".")) for text in ids.filter(rounded)}
         whole = {
             text: str(int(value))
             for text, value in spelled.items()
-            if value == int(value) and int(value.as_tuple().exponent) <= 0
+            if value == int(value) and (value < 10**11 or int(value.as_tuple().exponent) <= 0)
         }
         rounded, ids = rounded & ~ids.is_in(list(whole)), ids.replace(whole)
     if table.kind == "workbook":
