@@ -13,9 +13,9 @@ import polars as pl
 import broadstreet
 from benchmarks.common import lattice, markdown
 from broadstreet.batch.workers import start_workers
-from broadstreet.readers.options import Reading
+from broadstreet.options.reading import Reading
+from broadstreet.options.scenario import Scenario
 from broadstreet.simulation import networks
-from broadstreet.simulation.scenario import Scenario
 from broadstreet.simulation.simulate import generator
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.studies import measures

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from broadstreet.core.network import LoadedNetwork
+from broadstreet.data.network import LoadedNetwork
 
 
 def markdown(headings, rows):

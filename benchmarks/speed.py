@@ -20,9 +20,9 @@ import polars as pl
 import broadstreet
 from benchmarks.baseline_eif import baseline_costs
 from benchmarks.common import lattice, markdown, network_of
-from broadstreet.core.cut import cut_outbreak
+from broadstreet.cut import cut_outbreak
+from broadstreet.options.reading import Reading
 from broadstreet.readers import read_inputs
-from broadstreet.readers.options import Reading
 from broadstreet.simulation.drawn import repost_cascades
 from broadstreet.simulation.networks import infrastructure
 from broadstreet.studies.paper.bench import Bench

@@ -6,9 +6,9 @@ import networkx as nx
 import numpy as np
 
 import broadstreet
-from broadstreet.core.cut import cut_outbreak
+from broadstreet.cut import cut_outbreak
+from broadstreet.options.reading import Reading
 from broadstreet.readers import read_inputs
-from broadstreet.readers.options import Reading
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
@@ -22,7 +22,7 @@ def cut(network, cases, **options):
 
 def read_cases(cases, **options):
     """Each case's time as a result would show it, whatever the network."""
-    from broadstreet.readers.cases import read_line_list
+    from broadstreet.readers.cases.opening import read_line_list
 
     found = read_line_list(cases, Reading.of(**options)).cases
     return dict(zip(found.ids, found.clock.column(found.times), strict=True))

@@ -6,16 +6,16 @@ The names in `__all__` are the public interface. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from broadstreet.core.errors import InputError
 from broadstreet.locate import locate
+from broadstreet.support.errors import InputError
 
 if TYPE_CHECKING:
     from broadstreet.batch.folder import Batch, read_batch
     from broadstreet.batch.run import run_batch
-    from broadstreet.core.network import Network
-    from broadstreet.core.result import Result
+    from broadstreet.data.network import Network
+    from broadstreet.pipeline.result import Result
+    from broadstreet.pipeline.stored import read_result
     from broadstreet.readers import read_network
-    from broadstreet.readers.results import read_result
     from broadstreet.simulation.simulate import Simulation, simulate
     from broadstreet.studies.evaluate import Evaluation, evaluate
     from broadstreet.studies.paper import reproduce
@@ -39,15 +39,15 @@ __all__ = [
 
 # Loaded on first use, so that `broadstreet --help` answers at once.
 _HOMES = {
-    "Network": "core.network",
-    "Result": "core.result",
+    "Network": "data.network",
+    "Result": "pipeline.result",
     "Batch": "batch.folder",
     "Evaluation": "studies.evaluate",
     "Simulation": "simulation.simulate",
     "evaluate": "studies.evaluate",
     "read_batch": "batch.folder",
     "read_network": "readers",
-    "read_result": "readers.results",
+    "read_result": "pipeline.stored",
     "reproduce": "studies.paper",
     "run_batch": "batch.run",
     "simulate": "simulation.simulate",

@@ -10,7 +10,7 @@ from broadstreet.methods import DEFAULT_METHOD
 if TYPE_CHECKING:
     from datetime import date, timedelta
 
-    from broadstreet.core.result import Result
+    from broadstreet.pipeline.result import Result
 
 
 def locate(
@@ -65,9 +65,9 @@ def locate(
     """
     options = {name: value for name, value in locals().items() if name not in ("network", "cases")}
 
-    from broadstreet.analysis import analyse
+    from broadstreet.pipeline.analysis import analyse
+    from broadstreet.pipeline.request import Request
     from broadstreet.readers import read_inputs
-    from broadstreet.request import Request
 
     request = Request.of(**options)
     return analyse(request.job(*read_inputs(network, cases, request.reading)))

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 
 import broadstreet
-from broadstreet.core.estimate import Settings
-from broadstreet.methods import METHODS, netsleuth
-from broadstreet.methods.exact import count_trees
+from broadstreet.data.estimate import Settings
+from broadstreet.methods import METHODS
+from broadstreet.methods.paper import netsleuth
+from broadstreet.methods.paper.exact import count_trees
 from tests.helpers import as_graph, column, cut, random_case, simulated
 from tests.reference import baselines, exact
 

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from broadstreet.core.estimate import Settings
+from broadstreet.data.estimate import Settings
 from broadstreet.methods.auto import features
 from broadstreet.methods.auto.scorer import SKIP, shipped_scorer
 from broadstreet.methods.bayes import delays, fit_models, propagation, recording, tree

@@ -9,8 +9,8 @@ import polars as pl
 import pytest
 
 import broadstreet
-from broadstreet.core import threads
 from broadstreet.methods import METHODS
+from broadstreet.support import threads
 from tests.helpers import CHAIN, PAPER, column, random_case, simulated
 
 every_method = pytest.mark.parametrize("method", METHODS)

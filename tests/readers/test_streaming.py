@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 
 import broadstreet
-from broadstreet.core import connectors
-from broadstreet.readers import edge_files, streaming
+from broadstreet.cut import connectors
+from broadstreet.readers.networks import edge_files, streaming
 
 GRAPH = nx.connected_watts_strogatz_graph(1_500, 4, 0.03, seed=2)
 EDGES = pl.DataFrame(list(GRAPH.edges), schema=["source", "target"], orient="row")

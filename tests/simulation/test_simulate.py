@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import broadstreet
+from broadstreet.options.scenario import Scenario
 from broadstreet.simulation.observe import observe
-from broadstreet.simulation.scenario import Scenario
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.simulation.spread import spread
 from tests.helpers import edges_of, simulated

@@ -15,8 +15,8 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import PathLike, make_folder, whole_file
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import PathLike, make_folder, whole_file
 from broadstreet.views.export import csv_text, json_text
 
 FORMAT_VERSION = 1

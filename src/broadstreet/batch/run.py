@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from broadstreet.analysis import VERSION, Job, analyse
 from broadstreet.batch.folder import Batch, Writer, check_folder, open_folder, read_batch
 from broadstreet.batch.workers import WorkerLostError, Workers, start_workers
-from broadstreet.core import progress
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import PathLike
-from broadstreet.core.network import LoadedNetwork
+from broadstreet.data.network import LoadedNetwork
 from broadstreet.methods import DEFAULT_METHOD
+from broadstreet.pipeline.analysis import VERSION, Job, analyse
+from broadstreet.pipeline.request import Request
 from broadstreet.readers.joining import join_inputs
 from broadstreet.readers.outbreaks import Outbreaks, read_outbreak_rows, split_outbreaks
-from broadstreet.request import Request
+from broadstreet.support import progress
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import PathLike
 from broadstreet.views.export import text_labels
 
 _STORE_EVERY = 1.0  # seconds

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
-from broadstreet.core.errors import InputError
-from broadstreet.core.threads import LONGEST_WAIT
+from broadstreet.support.errors import InputError
+from broadstreet.support.threads import LONGEST_WAIT
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

@@ -11,8 +11,8 @@ import typer
 
 import broadstreet
 from broadstreet.cli import batch, console, evaluate, locate, reproduce, simulate
-from broadstreet.core import progress
-from broadstreet.core.errors import InputError
+from broadstreet.support import progress
+from broadstreet.support.errors import InputError
 
 _INTERRUPTED = 130
 

@@ -10,7 +10,7 @@ from rich.console import Console, RenderableType
 from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 from rich.text import Text
 
-from broadstreet.core.progress import Advance
+from broadstreet.support.progress import Advance
 from broadstreet.views.text import printable
 
 _QUIET_SECONDS = 1.0

@@ -17,8 +17,8 @@ from broadstreet.cli.options import (
     given,
     with_flags,
 )
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import check_output, whole_file
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import check_output, whole_file
 
 
 @with_flags(SPREAD, NETWORK, CASES, TEXT, WORKERS)

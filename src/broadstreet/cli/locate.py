@@ -17,10 +17,10 @@ from broadstreet.cli.options import (
     given,
     with_flags,
 )
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import check_output, whole_file
 from broadstreet.locate import locate
 from broadstreet.methods import DEFAULT_METHOD
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import check_output, whole_file
 from broadstreet.views.text import printable
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from broadstreet.cli.options import NETWORK, SPREAD, TEXT, Seed, given, with_flags
-from broadstreet.core.files import check_output
+from broadstreet.support.files import check_output
 from broadstreet.views.text import printable
 
 
@@ -21,8 +21,8 @@ def command(
 ) -> None:
     """Simulate an outbreak on a network, as files that 'locate' reads."""
     from broadstreet.cli import console
-    from broadstreet.readers.networks import open_network
-    from broadstreet.readers.options import Reading
+    from broadstreet.options.reading import Reading
+    from broadstreet.readers.networks.opening import open_network
     from broadstreet.simulation.simulate import FILES, simulate
 
     for name in FILES if output.is_dir() else ():

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from broadstreet.core.errors import InputError
-from broadstreet.core.words import listed
+from broadstreet.support.errors import InputError
+from broadstreet.support.words import listed
 
 if TYPE_CHECKING:
-    from broadstreet.core.estimate import Estimate, Settings
-    from broadstreet.core.outbreak import Outbreak
+    from broadstreet.data.estimate import Estimate, Settings
+    from broadstreet.data.outbreak import Outbreak
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,15 @@ _KNOWLEDGE = ("mean_delay", "delay_sd", "time_error", "observed_until", "prior_c
 METHODS = {
     "auto": Method("auto", "auto", _KNOWLEDGE),
     "bayes": Method("bayes", "bayes", _KNOWLEDGE),
-    "tr": Method("eif", "tree_ranking", ("mean_delay",)),
-    "cr": Method("eif", "cost_ranking", ("mean_delay",)),
-    "exact": Method("exact", "exact", ("mean_delay",)),
-    "gau": Method("gau", "gau", ("mean_delay",)),
-    "rum": Method("rum", "rumor_centrality"),
-    "ecce": Method("ecce", "eccentricity"),
-    "netsleuth": Method("netsleuth", "netsleuth"),
-    "pearson": Method("pearson", "pearson"),
-    "degree": Method("degree", "degree"),
+    "tr": Method("paper.eif", "tree_ranking", ("mean_delay",)),
+    "cr": Method("paper.eif", "cost_ranking", ("mean_delay",)),
+    "exact": Method("paper.exact", "exact", ("mean_delay",)),
+    "gau": Method("paper.gau", "gau", ("mean_delay",)),
+    "rum": Method("paper.rum", "rumor_centrality"),
+    "ecce": Method("paper.ecce", "eccentricity"),
+    "netsleuth": Method("paper.netsleuth", "netsleuth"),
+    "pearson": Method("simple.pearson", "pearson"),
+    "degree": Method("simple.degree", "degree"),
 }
 DEFAULT_METHOD = "auto"
 

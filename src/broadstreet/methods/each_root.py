@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.estimate import Caveat, Estimate
-from broadstreet.core.outbreak import Outbreak
-from broadstreet.core.threads import map_pieces
+from broadstreet.data.estimate import Caveat, Estimate
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.ranks import NO_TIMES, by_earliest, by_size
+from broadstreet.support.arrays import Floats, Ints
+from broadstreet.support.threads import map_pieces
 
 # For each root: how many of the nodes that count it cannot reach, and its score.
 Scorer = Callable[[Outbreak, Ints], tuple[Floats, Floats]]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.estimate import Caveat, Estimate
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.estimate import Caveat, Estimate
+from broadstreet.data.outbreak import Outbreak
+from broadstreet.support.arrays import Floats, Ints
 
 TOLERANCE = 1e-9
 

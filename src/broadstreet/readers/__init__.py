@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from broadstreet.core.cases import Cases
-from broadstreet.core.errors import InputError
-from broadstreet.core.network import LoadedNetwork, Network
-from broadstreet.readers.cases import read_line_list
+from broadstreet.data.cases import Cases
+from broadstreet.data.network import LoadedNetwork, Network
+from broadstreet.options.reading import Reading
+from broadstreet.readers.cases.opening import read_line_list
 from broadstreet.readers.documents import Role, parse_document
-from broadstreet.readers.graph_nodes import named_as_the_cases, nodes_of
 from broadstreet.readers.joining import join_inputs
-from broadstreet.readers.networks import document_network, open_network
-from broadstreet.readers.options import Reading
-from broadstreet.readers.sources import is_path, read_source
+from broadstreet.readers.networks.graph_nodes import named_as_the_cases, nodes_of
+from broadstreet.readers.networks.opening import document_network, open_network
+from broadstreet.readers.tables.sources import is_path, read_source
+from broadstreet.support.errors import InputError
 
 
 def read_network(

@@ -9,16 +9,17 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.core.errors import InputError
-from broadstreet.readers import delimited, limits, records, repost_paths, workbooks
-from broadstreet.readers.graphs import plain
-from broadstreet.readers.graphs.document import GraphDocument
-from broadstreet.readers.graphs.node_link import read_node_link
+from broadstreet.options.reading import Reading
+from broadstreet.readers import limits
 from broadstreet.readers.ids import is_null
-from broadstreet.readers.layout import build_table, find_layout
-from broadstreet.readers.options import Reading
-from broadstreet.readers.sources import Source, decode, read_source
-from broadstreet.readers.table import Table
+from broadstreet.readers.networks.formats import plain
+from broadstreet.readers.networks.formats.document import GraphDocument
+from broadstreet.readers.networks.formats.node_link import read_node_link
+from broadstreet.readers.tables import delimited, records, repost_paths, workbooks
+from broadstreet.readers.tables.layout import build_table, find_layout
+from broadstreet.readers.tables.sources import Source, decode, read_source
+from broadstreet.readers.tables.table import Table
+from broadstreet.support.errors import InputError
 
 PARQUET = b"PAR1"
 _GRAPH_TEXTS = (
@@ -104,7 +105,7 @@ def other_format(suffix: str, text: str, role: Role) -> Any:
     """The reader for text that is not rows of cells, or None."""
     head = text[:10_000]
     if re.match(r"\s*<(\?xml|graphml|gexf|!)", head):
-        from broadstreet.readers.graphs.markup import read_markup
+        from broadstreet.readers.networks.formats.markup import read_markup
 
         return read_markup
     if suffix in (".json", ".jsonl", ".ndjson") or re.match(r'\s*(\{\s*"|\[\s*[\[{"])', head):

@@ -3,14 +3,14 @@
 import numpy as np
 import polars as pl
 
-from broadstreet.core.cases import Cases
-from broadstreet.core.cut import connector_search
-from broadstreet.core.errors import InputError
-from broadstreet.core.network import LoadedNetwork
-from broadstreet.core.words import listed
-from broadstreet.readers.line_list import LineList, Link
-from broadstreet.readers.matching import match_cases
-from broadstreet.readers.options import Reading
+from broadstreet.cut import connector_search
+from broadstreet.data.cases import Cases
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.reading import Reading
+from broadstreet.readers.cases.line_list import LineList, Link
+from broadstreet.readers.ids.matching import match_cases
+from broadstreet.support.errors import InputError
+from broadstreet.support.words import listed
 
 
 def join_inputs(

@@ -1,6 +1,6 @@
 """The most that is read. docs/input.md states these."""
 
-from broadstreet.core.errors import InputError
+from broadstreet.support.errors import InputError
 
 FILE_BYTES = 2_000_000_000  # held in memory at once, after unpacking
 EXPANSION = 200  # unpacked size over packed, once past FREE_BYTES

@@ -5,17 +5,17 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.core import progress
-from broadstreet.core.account import Account
-from broadstreet.core.errors import InputError
-from broadstreet.core.network import LoadedNetwork
-from broadstreet.core.words import counted
-from broadstreet.readers.case_rows import CaseRows, case_rows
-from broadstreet.readers.cases import cases_table
-from broadstreet.readers.graph_nodes import named_as_the_cases
-from broadstreet.readers.line_list import LineList, merge_rows
-from broadstreet.readers.networks import open_network
-from broadstreet.readers.options import Reading
+from broadstreet.data.account import Account
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.reading import Reading
+from broadstreet.readers.cases.line_list import LineList, merge_rows
+from broadstreet.readers.cases.opening import cases_table
+from broadstreet.readers.cases.rows import CaseRows, case_rows
+from broadstreet.readers.networks.graph_nodes import named_as_the_cases
+from broadstreet.readers.networks.opening import open_network
+from broadstreet.support import progress
+from broadstreet.support.errors import InputError
+from broadstreet.support.words import counted
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.network import LoadedNetwork
+from broadstreet.data.network import LoadedNetwork
 from broadstreet.simulation.networks import log_uniform
 from broadstreet.simulation.spread import Epidemic
+from broadstreet.support.arrays import Floats, Ints
 
 
 def traced_cluster(size: int, rng: Generator) -> tuple[Ints, Floats, Floats]:

@@ -7,8 +7,8 @@ from numpy.random import Generator
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay, KDTree
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.network import LoadedNetwork
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.support.arrays import Floats, Ints
 
 Edges = tuple[Ints, Ints]
 Shape = Callable[[int, Generator], Edges]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.simulation.scenario import Scenario
+from broadstreet.options.scenario import Scenario
+from broadstreet.support.arrays import Floats, Ints
 
 
 class Sighting(NamedTuple):

@@ -9,13 +9,13 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import PathLike, make_folder, whole_file
-from broadstreet.core.network import LoadedNetwork, Network
-from broadstreet.core.result import label_columns
+from broadstreet.data.network import LoadedNetwork, Network
+from broadstreet.options.scenario import scenario_from
+from broadstreet.pipeline.result import label_columns
 from broadstreet.readers import read_network
-from broadstreet.simulation.scenario import scenario_from
 from broadstreet.simulation.simulator import Simulator
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import PathLike, make_folder, whole_file
 from broadstreet.views.export import csv_text, text_labels
 
 FILES = ("cases.csv", "network.csv", "truth.csv")

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.errors import InputError
-from broadstreet.core.graph import breadth_first, components
-from broadstreet.core.network import LoadedNetwork
+from broadstreet.data.graph import breadth_first, components
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.scenario import Scenario
 from broadstreet.simulation.observe import Sighting, observe
-from broadstreet.simulation.scenario import Scenario
 from broadstreet.simulation.spread import Epidemic, spread
+from broadstreet.support.arrays import Floats
+from broadstreet.support.errors import InputError
 
 MOST_ATTEMPTS = 2_000
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.graph import Adjacency
-from broadstreet.core.jit import kernel
-from broadstreet.core.network import LoadedNetwork
-from broadstreet.simulation.scenario import MODELS, Scenario
+from broadstreet.data.graph import Adjacency
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.scenario import MODELS, Scenario
+from broadstreet.support.arrays import Floats, Ints
+from broadstreet.support.jit import kernel
 
 _GAUSSIAN, _IC, _SPIKEM, _LT, _EXPONENTIAL, _GAMMA, _LOGNORMAL = range(len(MODELS))
 SPIKEM_HORIZON = 10_000  # slots after which a case infects no one

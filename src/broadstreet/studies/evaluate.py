@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from broadstreet.batch.workers import start_workers
-from broadstreet.core.errors import InputError
 from broadstreet.methods import METHODS, choose_method
-from broadstreet.readers.networks import open_network
-from broadstreet.readers.options import Reading
-from broadstreet.simulation.scenario import Scenario, scenario_from
+from broadstreet.options.reading import Reading
+from broadstreet.options.scenario import Scenario, scenario_from
+from broadstreet.readers.networks.opening import open_network
 from broadstreet.simulation.simulate import generator
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.studies import measures
 from broadstreet.studies.example import Example, simulated_example
 from broadstreet.studies.real import real_examples
+from broadstreet.support.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

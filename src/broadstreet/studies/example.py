@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.cut import cut_nodes
-from broadstreet.core.network import LoadedNetwork
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.cut import cut_nodes
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.simulation.simulator import Simulator
+from broadstreet.support.arrays import Floats, Ints
 
 
 class Example(NamedTuple):

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from broadstreet.batch.workers import Workers
-from broadstreet.core import progress
-from broadstreet.core.estimate import DEFAULT_LEVEL, Settings
-from broadstreet.core.graph import breadth_first
+from broadstreet.data.estimate import DEFAULT_LEVEL, Settings
+from broadstreet.data.graph import breadth_first
 from broadstreet.methods import choose_method
 from broadstreet.methods.ranks import rank_cases
 from broadstreet.studies.example import Example
+from broadstreet.support import progress
 
 _Z = 1.96  # for 95% intervals
 _NODES_A_TASK = 3_000

@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.cut import cut_outbreak
-from broadstreet.core.errors import InputError
-from broadstreet.readers.case_columns import truth
+from broadstreet.cut import cut_outbreak
+from broadstreet.options.reading import Reading
+from broadstreet.readers.cases.columns import truth
 from broadstreet.readers.joining import join_inputs
-from broadstreet.readers.options import Reading
 from broadstreet.readers.outbreaks import read_outbreak_rows, split_outbreaks
 from broadstreet.simulation.simulate import generator
 from broadstreet.studies.example import Example
+from broadstreet.support.arrays import Floats
+from broadstreet.support.errors import InputError
 
 
 def keep_some_times(

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from broadstreet.batch.workers import start_workers
-from broadstreet.core.files import whole_file
 from broadstreet.methods.auto.scorer import WEIGHTS
+from broadstreet.support.files import whole_file
 from broadstreet.training.curriculum import LESSON, lesson
 from broadstreet.training.learn import learn
 from broadstreet.training.rows import Rows, rows_of

@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Bools, Floats
-from broadstreet.core.errors import InputError
-from broadstreet.core.network import LoadedNetwork
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.scenario import Scenario
 from broadstreet.simulation import networks
 from broadstreet.simulation.drawn import repost_cascades, traced_cluster
 from broadstreet.simulation.networks import log_uniform
 from broadstreet.simulation.observe import observe
-from broadstreet.simulation.scenario import Scenario
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.studies.example import Example, example
+from broadstreet.support.arrays import Bools, Floats
+from broadstreet.support.errors import InputError
 
 LESSON = 24  # outbreaks from one network
 

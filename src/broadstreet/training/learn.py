@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core import progress
-from broadstreet.core.arrays import Floats, Ints
 from broadstreet.methods.auto.scorer import SKIP, Scorer
+from broadstreet.support import progress
+from broadstreet.support.arrays import Floats, Ints
 from broadstreet.training.rows import Rows
 
 HIDDEN = (128, 64)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.estimate import Settings
+from broadstreet.data.estimate import Settings
 from broadstreet.methods.auto.features import feature_table
 from broadstreet.methods.bayes import fit_models
 from broadstreet.methods.bayes.data import Data
 from broadstreet.studies.example import Example
+from broadstreet.support.arrays import Floats
 
 _RIVALS, _SAMPLED = 28, 14
 

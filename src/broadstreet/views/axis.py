@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.result import Result
+from broadstreet.pipeline.result import Result
+from broadstreet.support.arrays import Floats
 from broadstreet.views import wording
 
 _ROUND_DAYS = (

@@ -9,9 +9,9 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import PathLike, whole_file
-from broadstreet.core.result import Result
+from broadstreet.pipeline.result import Result
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import PathLike, whole_file
 from broadstreet.views import wording
 from broadstreet.views.text import printable
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import PathLike, whole_file
-from broadstreet.core.result import Result
+from broadstreet.pipeline.result import Result
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import PathLike, whole_file
 from broadstreet.views import wording
 from broadstreet.views.scene import (
     CANDIDATE,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from broadstreet.core.arrays import Bools, Floats, Ints
-from broadstreet.core.result import Result
-from broadstreet.core.words import counted
+from broadstreet.pipeline.result import Result
+from broadstreet.support.arrays import Bools, Floats, Ints
+from broadstreet.support.words import counted
 from broadstreet.views.axis import Axis, as_numbers
 
 # From Okabe and Ito's palette for colour-blind readers. Shape and fill say the same again.

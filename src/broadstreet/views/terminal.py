@@ -7,8 +7,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from broadstreet.core.result import Result
-from broadstreet.core.words import counted, listed
+from broadstreet.pipeline.result import Result
+from broadstreet.support.words import counted, listed
 from broadstreet.views import wording
 from broadstreet.views.text import printable
 

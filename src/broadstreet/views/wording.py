@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.core.result import Result
-from broadstreet.core.words import counted, listed
+from broadstreet.pipeline.result import Result
+from broadstreet.support.words import counted, listed
 from broadstreet.views.text import printable
 
 LEAD_NOT_PROOF = "This is a lead to follow up, not proof."

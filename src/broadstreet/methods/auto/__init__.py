@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from broadstreet.core.estimate import Estimate, Settings
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.estimate import Estimate, Settings
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.auto.features import feature_table
 from broadstreet.methods.auto.scorer import shipped_scorer
 from broadstreet.methods.bayes import averaged, fit_models

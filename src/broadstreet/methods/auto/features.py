@@ -5,13 +5,13 @@ Nothing here depends on labels or on the clock's unit, and all of it takes linea
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.graph import Adjacency, breadth_first
-from broadstreet.core.jit import kernel
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.graph import Adjacency, breadth_first
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes import averaged
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.fit import Fit
+from broadstreet.support.arrays import Floats, Ints
+from broadstreet.support.jit import kernel
 
 Columns = list[Floats | Ints]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.jit import vector_kernel
+from broadstreet.support.arrays import Floats
+from broadstreet.support.jit import vector_kernel
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
 SKIP = 0.5  # The network corrects this multiple of the likelihood's log probability.

@@ -5,14 +5,14 @@ docs/methods.md states the assumptions.
 
 import numpy as np
 
-from broadstreet.core import progress
-from broadstreet.core.arrays import Floats
-from broadstreet.core.estimate import Estimate, Settings
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.estimate import Estimate, Settings
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.first import First
 from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, TRACED, Fit, Model
 from broadstreet.methods.bayes.summary import summarise
+from broadstreet.support import progress
+from broadstreet.support.arrays import Floats
 
 _WORTH_A_NOTICE = 4_000_000  # edges
 

@@ -7,9 +7,9 @@ expected; after it only a much rarer further introduction is left.
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.timeline import Timeline
+from broadstreet.support.arrays import Floats
 
 FURTHER = 0.006  # the weight of a further introduction, over all nodes and the span of the stamps
 SPARE = 0.04  # sources expected beyond the one

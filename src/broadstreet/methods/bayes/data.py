@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from broadstreet.core.estimate import Settings
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.estimate import Settings
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.links import Links, link_up
 from broadstreet.methods.bayes.timeline import Stamps, on_scale
 

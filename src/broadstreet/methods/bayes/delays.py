@@ -10,8 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.jit import vector_kernel
+from broadstreet.support.arrays import Floats
+from broadstreet.support.jit import vector_kernel
 
 _AGES = np.concatenate([[0.0], 2.0 ** np.arange(-22, 7.1, 0.5)])
 _MEDIANS = 2.0 ** np.arange(-16, 5.1, 1 / 3)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.outbreak import Outbreak
+from broadstreet.support.arrays import Floats
 
 _FLOOR = 1e-12
 

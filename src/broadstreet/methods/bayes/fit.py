@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, sums_by
 from broadstreet.methods.bayes import delays, recording
 from broadstreet.methods.bayes.arrivals import Arrivals
 from broadstreet.methods.bayes.data import Data
@@ -18,6 +17,7 @@ from broadstreet.methods.bayes.propagation import (
 )
 from broadstreet.methods.bayes.tables import Ages, Tally
 from broadstreet.methods.bayes.timeline import flowing_timeline, slotted_timeline
+from broadstreet.support.arrays import Floats, sums_by
 
 STRAY_STAMPS = 0.01  # the share of noisy stamps that say nothing of the true time
 _MEMORY = 0.3

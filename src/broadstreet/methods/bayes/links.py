@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.core.arrays import Bools, Ints
-from broadstreet.core.graph import Adjacency, breadth_first, places_in
-from broadstreet.core.jit import kernel
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.graph import Adjacency, breadth_first, places_in
+from broadstreet.data.outbreak import Outbreak
+from broadstreet.support.arrays import Bools, Ints
+from broadstreet.support.jit import kernel
 
 
 class Links(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.jit import vector_kernel
 from broadstreet.methods.bayes.links import Links
 from broadstreet.methods.bayes.tables import Tables, Tally
+from broadstreet.support.arrays import Floats, Ints
+from broadstreet.support.jit import vector_kernel
 
 _LEAST_MESSAGE = 1e-18
 _NEGLIGIBLE = 1e-14

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from broadstreet.core.arrays import Bools, Floats, Ints
-from broadstreet.core.jit import kernel
+from broadstreet.support.arrays import Bools, Floats, Ints
+from broadstreet.support.jit import kernel
 
 UNREPORTED = 0.3  # the chance that an infected connector goes unlisted
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints, sums_by
-from broadstreet.core.estimate import DEFAULT_LEVEL, Caveat, Estimate, Settings
-from broadstreet.core.outbreak import Outbreak
-from broadstreet.core.words import counted
+from broadstreet.data.estimate import DEFAULT_LEVEL, Caveat, Estimate, Settings
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.first import First
 from broadstreet.methods.bayes.fit import Fit
 from broadstreet.methods.bayes.tree import in_order, likeliest_tree
 from broadstreet.methods.ranks import NO_TIMES
+from broadstreet.support.arrays import Floats, Ints, sums_by
+from broadstreet.support.words import counted
 
 _THIN = 0.2  # the best candidate's probability
 _FEW_STAMPS = 3

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats, Ints, sums_by
-from broadstreet.core.jit import kernel
 from broadstreet.methods.bayes.timeline import Timeline
+from broadstreet.support.arrays import Floats, Ints, sums_by
+from broadstreet.support.jit import kernel
 
 
 class Tables(NamedTuple):

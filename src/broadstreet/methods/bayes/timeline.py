@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.estimate import Settings
+from broadstreet.data.estimate import Settings
+from broadstreet.support.arrays import Floats
 
 _MOST_SLOTS = 72
 _NARROWEST = 2.0**-24

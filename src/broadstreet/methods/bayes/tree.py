@@ -4,9 +4,9 @@ import heapq
 
 import numpy as np
 
-from broadstreet.core.arrays import Bools, Floats, Ints
-from broadstreet.core.jit import kernel
 from broadstreet.methods.bayes.links import Links
+from broadstreet.support.arrays import Bools, Floats, Ints
+from broadstreet.support.jit import kernel
 
 _AGAINST_THE_STAMPS = 10.0  # A link back in time is taken only where no fair one is left.
 _PAST_A_CONNECTOR = 1e-3

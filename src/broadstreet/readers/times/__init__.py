@@ -9,15 +9,15 @@ from decimal import Decimal
 import numpy as np
 import polars as pl
 
-from broadstreet.core.arrays import Floats
-from broadstreet.core.clock import MICROSECONDS_A_DAY, Clock
-from broadstreet.core.words import listed
+from broadstreet.data.clock import MICROSECONDS_A_DAY, Clock
 from broadstreet.readers import ids
 from broadstreet.readers.times import dates
 from broadstreet.readers.times.column import Column
 from broadstreet.readers.times.numbers import read_numbers
 from broadstreet.readers.times.serials import figures_as_dates
 from broadstreet.readers.times.spelling import Spelled, of_moment, spelled
+from broadstreet.support.arrays import Floats
+from broadstreet.support.words import listed
 
 _PLACEHOLDERS = {date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)}
 _PLACEHOLDERS |= {date(1, 1, 1), date(1904, 1, 1), date(1969, 12, 31), date(9999, 12, 31)}

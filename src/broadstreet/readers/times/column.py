@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from broadstreet.core.errors import InputError
-from broadstreet.readers.options import Reading
+from broadstreet.options.reading import Reading
+from broadstreet.support.errors import InputError
 
 
 @dataclass

@@ -3,9 +3,9 @@
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from broadstreet.core.errors import InputError
 from broadstreet.readers.times.column import Column
 from broadstreet.readers.times.spelling import Spelled, full_year
+from broadstreet.support.errors import InputError
 
 _EPOCH = datetime(1970, 1, 1)
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime, timedelta
 
-from broadstreet.readers import names
+from broadstreet.readers.tables import names
 from broadstreet.readers.times.column import Column
 from broadstreet.readers.times.spelling import Spelled, of_moment, spelled
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from broadstreet.batch.workers import start_workers
-from broadstreet.core.errors import InputError
-from broadstreet.core.files import PathLike, make_folder, whole_file
 from broadstreet.studies.paper import approximation, synthetic, weibo
 from broadstreet.studies.paper.bench import Bench, Finding
+from broadstreet.support.errors import InputError
+from broadstreet.support.files import PathLike, make_folder, whole_file
 from broadstreet.views.plot import save_figure
 
 PAPER_RUNS = 500

@@ -7,18 +7,18 @@ import networkx as nx
 import numpy as np
 import polars as pl
 
-from broadstreet.core import progress
-from broadstreet.core.estimate import Settings
-from broadstreet.core.outbreak import Outbreak
+from broadstreet.data.estimate import Settings
+from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods import METHODS
+from broadstreet.options.scenario import Scenario
 from broadstreet.readers import read_network
-from broadstreet.simulation.scenario import Scenario
 from broadstreet.simulation.simulate import generator
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.studies.example import simulated_example
 from broadstreet.studies.figures import line_panels
 from broadstreet.studies.measures import average
 from broadstreet.studies.paper.bench import Bench, Finding, beside_the_paper
+from broadstreet.support import progress
 
 _STAMPS = range(5, 15)
 _DELAYS = {"estimated μ": None, "μ = 100": 100.0}

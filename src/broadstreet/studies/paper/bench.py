@@ -8,9 +8,9 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from broadstreet.batch.workers import Workers
-from broadstreet.core.errors import InputError
-from broadstreet.core.network import LoadedNetwork
+from broadstreet.data.network import LoadedNetwork
 from broadstreet.readers import read_network
+from broadstreet.support.errors import InputError
 
 FILES = {
     "IAS": ("oregon1_010331.txt", "oregon1_010331.txt.gz", "as-oregon1.txt"),

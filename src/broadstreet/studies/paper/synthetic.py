@@ -9,8 +9,8 @@ import polars as pl
 from numpy.random import Generator
 from scipy.sparse import coo_array, csgraph
 
-from broadstreet.core.network import LoadedNetwork
-from broadstreet.simulation.scenario import Scenario
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.scenario import Scenario
 from broadstreet.simulation.simulate import generator
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.studies.example import simulated_example

@@ -8,13 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from broadstreet.core import progress
-from broadstreet.core.arrays import Floats, Ints
-from broadstreet.core.errors import InputError
-from broadstreet.core.graph import places_in
-from broadstreet.core.network import LoadedNetwork
-from broadstreet.readers.line_list import LineList
-from broadstreet.readers.options import Reading
+from broadstreet.data.graph import places_in
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.reading import Reading
+from broadstreet.readers.cases.line_list import LineList
 from broadstreet.readers.outbreaks import read_outbreak_rows, split_outbreaks
 from broadstreet.simulation.simulate import generator
 from broadstreet.studies.example import example
@@ -23,6 +20,9 @@ from broadstreet.studies.measures import Trial, accuracy_by_gamma, grade_all
 from broadstreet.studies.paper.bench import Bench, Finding, beside_the_paper
 from broadstreet.studies.paper.synthetic import GAMMAS, SIX
 from broadstreet.studies.real import keep_some_times
+from broadstreet.support import progress
+from broadstreet.support.arrays import Floats, Ints
+from broadstreet.support.errors import InputError
 
 PAPER_REPOSTS = 1_500
 _LEAST_TIMED = 0.3

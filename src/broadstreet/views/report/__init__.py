@@ -12,8 +12,8 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from broadstreet.core.arrays import Bools, Floats
-from broadstreet.core.result import Result
+from broadstreet.pipeline.result import Result
+from broadstreet.support.arrays import Bools, Floats
 from broadstreet.views import scene as scenes
 from broadstreet.views import wording
 from broadstreet.views.plot import tree_figure

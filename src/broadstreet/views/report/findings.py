@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.core.result import Result
-from broadstreet.core.words import listed
+from broadstreet.pipeline.result import Result
+from broadstreet.support.words import listed
 from broadstreet.views import wording
 from broadstreet.views.scene import Scene
 

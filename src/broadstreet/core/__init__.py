@@ -1,1 +1,0 @@
-"""The data that passes between steps: Network, Cases, Outbreak, Estimate and Result."""

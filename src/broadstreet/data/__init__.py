@@ -1,0 +1,1 @@
+"""What the steps hand to one another, as plain data."""

@@ -1,0 +1,40 @@
+"""How the plain numbers that methods work on stand for the user's times."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from broadstreet.support.arrays import Floats
+
+MICROSECONDS_A_DAY = 86_400_000_000
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Numbers stand for themselves. Dates and datetimes count days from `origin`, and bare
+    times of day count minutes from midnight."""
+
+    kind: Literal["number", "date", "datetime", "time of day"] = "number"
+    origin: int = 0  # microseconds from 1970 (UTC where there is a zone) to time zero
+    zone: str | None = None
+
+    @property
+    def unit(self) -> str | None:
+        return {"date": "days", "datetime": "days", "time of day": "minutes"}.get(self.kind)
+
+    def column(self, times: Floats) -> pl.Series:
+        """The user's kind of time for each number: null for NaN, and for a year outside 1-9999."""
+        if self.kind in ("number", "time of day"):
+            return pl.Series(np.where(np.isfinite(times), times, np.nan), nan_to_null=True)
+        days = np.round(times) if self.kind == "date" else times
+        from_1970 = days + self.origin / MICROSECONDS_A_DAY
+        days = np.where((from_1970 > -719_161) & (from_1970 < 2_932_895), days, np.nan)
+        offsets = pl.Series(np.round(days * MICROSECONDS_A_DAY), nan_to_null=True).cast(pl.Int64)
+        moments = (offsets + self.origin).cast(pl.Datetime("us"))
+        if self.kind == "date":
+            return moments.dt.date()
+        if self.zone is None:
+            return moments
+        return moments.dt.replace_time_zone("UTC").dt.convert_time_zone(self.zone)

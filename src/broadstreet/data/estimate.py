@@ -1,0 +1,47 @@
+"""What goes into a method beside the outbreak, and what comes out."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from broadstreet.support.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's own knowledge, on the outbreak's clock. None means unknown."""
+
+    mean_delay: float | None = None
+    delay_sd: float | None = None
+    time_error: float | None = None
+    observed_until: float | None = None
+    level: float | None = None  # of credible sets and time intervals
+
+
+DEFAULT_LEVEL = 0.9
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A warning. The names of `nodes` take the place of `{nodes}` in the text."""
+
+    text: str
+    nodes: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A method's answer, one entry a node of the outbreak. NaN means none."""
+
+    score: Floats  # the method's own figure
+    order: tuple[Floats, ...]  # keys that rank the nodes, lowest first; the first key decides first
+    probability: Floats | None = None  # of being the first case of all
+    cluster_probability: Floats | None = None  # of being the first case of its cluster
+    times: Floats | None = None  # inferred; a result shows the observed time where there is one
+    time_low: Floats | None = None
+    time_high: Floats | None = None
+    parent: Ints | None = None  # -1 for a root
+    parent_probability: Floats | None = None
+    dating_gain: Floats | None = None  # bits about the source that this node's time would give
+    mean_delay: float | None = None
+    caveats: tuple[Caveat, ...] = ()

@@ -1,0 +1,110 @@
+"""Who can infect whom."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from itertools import repeat
+
+import numpy as np
+import polars as pl
+
+from broadstreet.data.account import Account
+from broadstreet.data.cases import Cases
+from broadstreet.data.graph import adjacency
+from broadstreet.support.arrays import Ints
+
+_MOST_INDEXED = 500_000  # Up to here a dictionary of the ids is quick to build, and quicker to ask.
+
+
+class Network(ABC):
+    """A network that has been read once and can serve many outbreaks. See `read_network`."""
+
+    directed: bool
+
+    @abstractmethod
+    def _excerpt(self, outbreaks: Sequence[Cases]) -> "LoadedNetwork":
+        """A network in memory from which each outbreak is cut as from the whole."""
+
+    @abstractmethod
+    def _whole(self) -> "LoadedNetwork":
+        """All of the network in memory, as a simulation needs it."""
+
+
+class LoadedNetwork(Network):
+    """A network held in memory. Nodes are numbered in the order of their ids, which are text."""
+
+    def __init__(
+        self,
+        ids: pl.Series,
+        tails: Ints,
+        heads: Ints,
+        *,
+        directed: bool,
+        account: Account | None = None,
+        labels: Mapping[str, Hashable] | None = None,
+    ) -> None:
+        """`ids` is sorted and distinct. `labels` has the user's objects that are no text."""
+        self.ids = ids.rechunk()
+        self.directed = directed
+        self.account = account or Account()
+        self.labels = labels or {}
+        self.forward = adjacency(len(ids), tails, heads, both_ways=not directed)
+        self.backward = adjacency(len(ids), heads, tails) if directed else self.forward
+
+    @classmethod
+    def from_ids(
+        cls,
+        tails: pl.Series,
+        heads: pl.Series,
+        *,
+        directed: bool,
+        more_nodes: pl.Series | None = None,
+        account: Account | None = None,
+        labels: Mapping[str, Hashable] | None = None,
+    ) -> "LoadedNetwork":
+        """Build from two columns of ids, and any nodes that may have no edge."""
+        mentions = pl.concat([tails, heads, *([] if more_nodes is None else [more_nodes])])
+        ids = mentions.unique().sort().rename("id")
+        numbers = mentions.replace_strict(ids, np.arange(len(ids)), return_dtype=pl.Int64)
+        ends = numbers.cast(pl.Int64).to_numpy()[: 2 * len(tails)].reshape(2, len(tails))
+        return cls(ids, ends[0], ends[1], directed=directed, account=account, labels=labels)
+
+    @classmethod
+    def from_numbers(
+        cls, size: int, tails: Ints, heads: Ints, *, directed: bool
+    ) -> "LoadedNetwork":
+        """Build from numbered nodes, whose ids are those numbers padded with zeros."""
+        ids = pl.int_range(size, eager=True).cast(pl.String).str.zfill(len(str(size)))
+        return cls(ids, tails, heads, directed=directed)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.ids)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.forward.nodes) // (1 if self.directed else 2)
+
+    def numbers(self, ids: pl.Series) -> Ints:
+        """Each id's node, or -1 where the network has none."""
+        if not self.node_count or ids.is_empty():
+            return np.full(len(ids), -1)
+        if self.node_count <= _MOST_INDEXED:
+            return np.fromiter(map(self._index.get, ids.to_list(), repeat(-1)), np.int64, len(ids))
+        places = self.ids.search_sorted(ids).clip(upper_bound=self.node_count - 1)
+        found = (self.ids.gather(places) == ids).fill_null(False).to_numpy()
+        return np.where(found, places.to_numpy().astype(np.int64), -1)
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return dict(zip(self.ids.to_list(), range(self.node_count), strict=True))
+
+    def _excerpt(self, outbreaks: Sequence[Cases]) -> "LoadedNetwork":
+        return self
+
+    def _whole(self) -> "LoadedNetwork":
+        return self
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        return f"<Network: {self.node_count:,} nodes, {self.edge_count:,} {kind} edges>"

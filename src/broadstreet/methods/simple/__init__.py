@@ -1,0 +1,1 @@
+"""Rules of thumb that real data shows to be strong."""

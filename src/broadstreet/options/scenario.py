@@ -1,0 +1,113 @@
+"""What to simulate: how it spreads, where it starts, and what is seen of it."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from broadstreet.support.errors import InputError
+
+_CONTINUOUS = ("mean_delay", "transmission", "superspreaders", "boost")
+
+# Each model, with the options that it uses.
+MODELS = {
+    "gaussian": (*_CONTINUOUS, "delay_sd"),
+    "ic": (),
+    "spikem": ("beta", "activity_amplitude", "activity_phase", "activity_period"),
+    "lt": (),
+    "exponential": _CONTINUOUS,
+    "gamma": (*_CONTINUOUS, "delay_sd"),
+    "lognormal": (*_CONTINUOUS, "delay_sd"),
+}
+SOURCE_RULES = ("uniform", "degree-bins", "degree")
+SOURCE_TIMES = ("hidden", "chance", "shown")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """The keywords of `simulate` and `evaluate`. docs/simulation.md explains each."""
+
+    size: int = 200
+    model: str = "gaussian"
+    mean_delay: float = 100.0
+    delay_sd: float | None = None
+    transmission: float = 1.0
+    superspreaders: float = 0.0
+    boost: int = 10
+    beta: float = 0.5
+    activity_amplitude: float = 0.4
+    activity_phase: float = 0.0
+    activity_period: float = 24.0
+
+    source_rule: str = "uniform"
+    degree_bins: int = 10
+    source: Hashable | None = None
+
+    timed: float = 0.5
+    time_biased: bool = False
+    source_time: str = "chance"
+    reported: float = 1.0
+    noise: float = 0.0
+    lag: float = 0.0
+    round_to: float | None = None
+
+    @property
+    def spread(self) -> float:
+        """The delays' standard deviation. The paper's Gaussian has it equal to the mean."""
+        if self.delay_sd is not None:
+            return self.delay_sd
+        return self.mean_delay / (1 if self.model == "gaussian" else 2)
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("model", MODELS),
+            ("source_rule", SOURCE_RULES),
+            ("source_time", SOURCE_TIMES),
+        ):
+            self._require(name, getattr(self, name) in choices, f"one of {', '.join(choices)}")
+        for name in ("size", "boost", "degree_bins"):
+            value = getattr(self, name)
+            self._require(name, hasattr(value, "__index__") and value >= 1, "a whole number from 1")
+        for name in ("mean_delay", "delay_sd", "activity_period", "round_to"):
+            value = getattr(self, name)
+            self._require(name, value is None or 0 < value < math.inf, "a number above 0")
+        for name in ("noise", "lag"):
+            self._require(name, 0 <= getattr(self, name) < math.inf, "a number of 0 or more")
+        for name in ("timed", "superspreaders", "activity_amplitude"):
+            self._require(name, 0 <= getattr(self, name) <= 1, "a share from 0 to 1")
+        for name in ("transmission", "reported", "beta"):
+            self._require(name, 0 < getattr(self, name) <= 1, "a share above 0 and up to 1")
+        self._require("activity_phase", math.isfinite(self.activity_phase), "a finite number")
+
+    def _require(self, name: str, holds: bool, wanted: str) -> None:
+        if not holds:
+            raise InputError(f"{_flag(name)} is {getattr(self, name)!r}. Give {wanted}.")
+
+
+def scenario_from(options: Mapping[str, Any]) -> Scenario:
+    """Build from a user's keywords, refusing any that would be ignored. None means not given."""
+    given = {name: value for name, value in options.items() if value is not None}
+    known = [each.name for each in fields(Scenario)]
+    if unknown := sorted(set(given) - set(known)):
+        raise InputError(f"There is no option {unknown[0]!r}. The options are {', '.join(known)}.")
+    scenario = Scenario(**given)
+    for name in given:
+        users = [model for model, used in MODELS.items() if name in used]
+        if users and scenario.model not in users:
+            raise InputError(
+                f"The model {scenario.model!r} does not use {_flag(name)}. Leave it out, or "
+                f"choose one of {', '.join(users)}."
+            )
+    if "source" in given and "source_rule" in given:
+        raise InputError(
+            "--source names the source, so --source-rule has no say. Give one of them."
+        )
+    if "degree_bins" in given and scenario.source_rule != "degree-bins":
+        raise InputError("--degree-bins applies only with --source-rule degree-bins. Add that.")
+    if "boost" in given and not scenario.superspreaders:
+        raise InputError("--boost applies only to superspreaders. Give --superspreaders a share.")
+    return scenario
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

@@ -1,0 +1,1 @@
+"""Run a method, put the user's labels on its answer, and give a `Result`."""

@@ -1,0 +1,1 @@
+"""From a table to the cases. Start at `opening`."""

@@ -1,0 +1,208 @@
+"""The rows of a table of cases, with each cell read, before rows of one case are merged."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from broadstreet.data.account import Account
+from broadstreet.options.reading import Reading
+from broadstreet.readers import ids
+from broadstreet.readers.cases.columns import CaseColumns, choose_columns, truth
+from broadstreet.readers.tables.table import Table
+from broadstreet.readers.times import Times, read_times, time_texts
+from broadstreet.readers.times.column import Column
+from broadstreet.readers.times.numbers import read_numbers
+from broadstreet.support.errors import InputError
+from broadstreet.support.words import counted, listed
+
+_PATH_STEP = r"\s*(?:->|→|/|>)\s*"
+
+
+@dataclass(frozen=True)
+class CaseRows:
+    """`frame` has the columns `id` and `time`, and as the table allows `infector`, `contacts`,
+    `prior`, `outbreak`, `source`, `problem`, and `group: <name>` for each shared setting."""
+
+    origin: str
+    frame: pl.DataFrame
+    times: Times
+    account: Account
+    labels: Mapping[str, Hashable] = field(default_factory=dict)
+
+
+def case_rows(table: Table, reading: Reading) -> CaseRows:
+    if not len(table):
+        raise InputError(f"{table.origin} has a header but no cases. Add a row for each case.")
+    rows_read = len(table) + sum(table.set_aside.values())
+    chosen = choose_columns(table, reading)
+    roles, warnings = chosen.roles, [*table.warnings, *chosen.warnings]
+    if "time_observed" in roles:  # Every id of Broadstreet's own export is real.
+        reading = ids.all_real(reading, ids.id_column(table, roles["id"]).drop_nulls())
+    table = _only_cases(table, roles, reading, warnings)
+
+    frame = pl.DataFrame(_id_columns(table, chosen, reading))
+    texts = pl.repeat(None, len(table), dtype=pl.String, eager=True)
+    column = Column("", reading, str)
+    if "time" in roles:
+        texts = _if_observed(table, roles, "time", time_texts(table.columns[roles["time"]]))
+        column = _column(table, roles["time"], texts, reading)
+    times = read_times(texts, column)
+    frame = frame.with_columns(time=pl.Series(times.values))
+    if times.problems:
+        wrong = texts.is_in(list(times.problems)).arg_true().to_list()
+        messages = [
+            f"{table.place(row, roles['time'])}: {texts[row]!r} {times.problems[texts[row]]}"
+            for row in wrong
+        ]
+        frame = frame.with_columns(
+            problem=pl.repeat(None, len(table), dtype=pl.String, eager=True).scatter(
+                wrong, messages
+            )
+        )
+    if "prior" in roles:
+        frame = frame.with_columns(prior=_priors(table, roles["prior"], reading, column.notes))
+    if "path" in roles:
+        frame = _with_paths(frame, _text(table, roles["path"]))
+
+    shown = {role: table.names[at] for role, at in roles.items()}
+    shown |= {
+        f"group {number}": table.names[at] for number, at in enumerate(chosen.groups, start=1)
+    }
+    account = Account(
+        rows_read,
+        table.set_aside,
+        shown,
+        (*table.notes, *column.notes),
+        (*warnings, *column.warnings),
+    )
+    labels = _own_labels(table, roles["id"], frame["id"]) if "id" in roles else {}
+    return CaseRows(table.origin, frame, replace(times, values=np.empty(0)), account, labels)
+
+
+def _only_cases(
+    table: Table, roles: dict[str, int], reading: Reading, warnings: list[str]
+) -> Table:
+    if "is_case" in roles:
+        said = truth(table.columns[roles["is_case"]])
+        assert said is not None
+        table = table.keep(
+            said.fill_null(True), f"marked as not a case in {table.names[roles['is_case']]!r}"
+        )
+    names = ids.id_column(table, roles.get("id", roles.get("path", 0)))
+    total = names.str.to_lowercase().is_in(ids.TOTALS) & ~names.is_in(list(reading.real_id))
+    for dropped, reason, what in (
+        (ids.unknown(names, reading), "no id", "no id"),
+        (total.fill_null(False), "a row of totals", "what looks like a total"),
+    ):
+        if count := int(dropped.sum()):
+            spellings = sorted(set(names.filter(dropped).drop_nulls()) - {""})
+            hint = (
+                f" If {listed(map(repr, spellings))} is a real id, say so with --real-id."
+                if spellings
+                else ""
+            )
+            warnings.append(
+                f"{counted(count, 'row')} of the cases with {what} "
+                f"{'was' if count == 1 else 'were'} set aside.{hint}"
+            )
+        if reason == "no id":
+            kept, table = ~dropped, table.keep(~dropped, reason)
+        else:
+            table = table.keep(~dropped.filter(kept), reason)
+    if not len(table):
+        raise InputError(f"{table.origin} has no row with the id of a case. Check --id-column.")
+    return table
+
+
+def _text(table: Table, column: int) -> pl.Series:
+    """A column of ids that may have several to a cell."""
+    values = table.columns[column]
+    if values.dtype == pl.Object or isinstance(values.dtype, pl.List):
+        cells = [each if isinstance(each, list | set) else [each] for each in values.to_list()]
+        joined = [
+            ";".join(ids.id_text(one) for one in cell if not ids.is_null(one)) for cell in cells
+        ]
+        return pl.Series(joined, dtype=pl.String)
+    return ids.id_column(table, column)
+
+
+def _if_observed(table: Table, roles: dict[str, int], role: str, texts: pl.Series) -> pl.Series:
+    """Broadstreet's own export says which of its times and infectors it inferred."""
+    if (flag := roles.get(f"{role}_observed")) is None:
+        return texts
+    observed = truth(table.columns[flag])
+    if observed is None:
+        raise InputError(
+            f"{table.origin}: the column {table.names[flag]!r} must hold true or false. Correct "
+            "it, or give --ignore-column."
+        )
+    return pl.select(pl.when(observed).then(texts)).to_series()
+
+
+def _id_columns(table: Table, chosen: CaseColumns, reading: Reading) -> dict[str, pl.Series]:
+    roles = chosen.roles
+    columns = {"id": ids.id_column(table, roles.get("id", roles.get("path", 0)))}
+    for role in ("infector", "contacts"):
+        if role in roles:
+            columns[role] = _if_observed(table, roles, role, _text(table, roles[role]))
+    for role in ("outbreak", "source"):
+        if role in roles:
+            columns[role] = ids.id_column(table, roles[role])
+    for at in chosen.groups:
+        columns[f"group: {table.names[at]}"] = ids.id_column(table, at)
+    return {role: ids.without_unknown(each, reading) for role, each in columns.items()}
+
+
+def _column(table: Table, at: int, texts: pl.Series, reading: Reading) -> Column:
+    return Column(
+        table.names[at],
+        reading,
+        lambda text: table.place((texts == text).arg_true()[0], at),
+        delimiter=table.delimiter,
+        from_workbook=table.kind == "workbook",
+        typed=table.kind == "typed" and table.columns[at].dtype != pl.String,
+    )
+
+
+def _priors(table: Table, at: int, reading: Reading, notes: list[str]) -> pl.Series:
+    texts = ids.without_unknown(time_texts(table.columns[at]), reading)
+    column = _column(table, at, texts, reading)
+    distinct = texts.drop_nulls().unique().sort().to_list()
+    weights = read_numbers(distinct, column)
+    for text in distinct:
+        if not weights.get(text, -1) >= 0:
+            raise column.error(
+                text,
+                "is no prior weight. Give numbers of 0 or more, such as 5 for a traveller and 1 "
+                "for the rest.",
+            )
+    if texts.null_count():
+        notes.append(f"{counted(texts.null_count(), 'empty prior weight')} counted as 1.")
+    return texts.replace_strict(
+        weights or {"": 1.0}, default=1.0, return_dtype=pl.Float64
+    ).fill_null(1.0)
+
+
+def _with_paths(frame: pl.DataFrame, paths: pl.Series) -> pl.DataFrame:
+    """A path's last user is the row's case. Those before it are cases too, with no time."""
+    users = paths.str.replace_all(_PATH_STEP, "\0").str.split("\0")
+    frame = frame.with_columns(id=users.list.last(), infector=users.list.get(-2, null_on_oob=True))
+    keys = [name for name in ("outbreak",) if name in frame.columns]
+    earlier = (
+        frame.select(*keys, id=users, infector=users.list.shift(1))
+        .explode("id", "infector")
+        .join(frame, on=[*keys, "id"], how="anti")
+        .unique()
+        .with_columns(time=float("nan"), implied=True)
+    )
+    whole = pl.concat([frame, earlier], how="diagonal")
+    return whole.with_columns(id=ids.tidy(whole["id"]), infector=ids.tidy(whole["infector"]))
+
+
+def _own_labels(table: Table, column: int, texts: pl.Series) -> dict[str, Hashable]:
+    values = table.columns[column]
+    if table.kind != "typed" or not (values.dtype.is_integer() or values.dtype == pl.Object):
+        return {}
+    return dict(zip(texts.to_list(), map(ids.own_label, values.to_list()), strict=False))

@@ -1,0 +1,1 @@
+"""Edge lists, matrices, graph formats and streaming. Start at `opening`."""

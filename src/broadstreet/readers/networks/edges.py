@@ -1,0 +1,229 @@
+"""From a table of links to a network."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from broadstreet.data.account import Account
+from broadstreet.data.network import LoadedNetwork
+from broadstreet.options.reading import Reading
+from broadstreet.readers import ids
+from broadstreet.readers.tables import names
+from broadstreet.readers.tables.delimited import WHITESPACE
+from broadstreet.readers.tables.table import Table
+from broadstreet.support.errors import InputError
+from broadstreet.support.words import counted, listed
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Links as their source lists them, before the user's word on direction is applied."""
+
+    origin: str
+    tails: pl.Series
+    heads: pl.Series
+    one_way: pl.Series | bool | None = None  # for each edge or for all; None if not said
+    more_nodes: pl.Series | None = None
+    labels: Mapping[str, Hashable] = field(default_factory=dict)
+    account: Account = field(default_factory=Account)
+    ordered: bool = True  # whether an undirected edge's two ends come in an order of the user's
+
+
+def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
+    """The columns of the infecting end and of the other."""
+    given = [
+        None if name is None else table.find(name, flag)
+        for name, flag in (
+            (reading.from_column, "--from-column"),
+            (reading.to_column, "--to-column"),
+        )
+    ]
+    usual = names.paired_ends(table.names) if table.has_header else None
+    if usual is None and table.has_header:
+        infector, case = table.usual(names.INFECTOR, set()), table.usual(names.ID, set())
+        if infector is not None and case is not None:
+            usual = (infector, case)
+    filled = [
+        at
+        for at, column in enumerate(table.columns)
+        if column.null_count() < len(column) or not len(column)
+    ]
+    if table.has_header and len(filled) > 2 and table.names[0] in ("column 1", "Unnamed: 0"):
+        filled = filled[1:]
+    spare = [at for at in usual or filled[:2] if at not in given]
+    if given.count(None) > len(spare) or (given[0] is not None and given[0] == given[1]):
+        raise InputError(
+            f"{table.origin} needs two columns of ids, one for each end of a link, and has "
+            f"{listed(map(repr, table.names))}. Check its separator, or give --from-column and "
+            "--to-column."
+        )
+    if usual is None and None in given and table.has_header:
+        doubtful = names.TIME_WORDS | names.NEVER_TIME_WORDS | {"id"}
+        words = [set(names.words(table.names[at])) for at in spare]
+        if any(each <= doubtful for each in words) and (
+            len(filled) > 2 or any(each & names.TIME_WORDS for each in words)
+        ):
+            raise InputError(
+                f"{table.origin}: it is not clear which columns are the two ends of a link. Choose "
+                f"among {listed(map(repr, table.names), most=12)} with --from-column and "
+                "--to-column."
+            )
+    return spare[0] if given[0] is None else given[0], spare[-1] if given[1] is None else given[1]
+
+
+def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None = None) -> Edges:
+    if columns is None and (matrix := _matrix_edges(table)):
+        return matrix
+    _refuse_adjacency_list(table)
+    rows_read = len(table) + sum(table.set_aside.values())
+    ends = columns or edge_columns(table, reading)
+    tails, heads = (ids.id_column(table, at) for at in ends)
+    lacking = [ids.unknown(end, reading) for end in (tails, heads)]
+    known, warnings = ~(lacking[0] | lacking[1]), list(table.warnings)
+    spellings = (
+        pl.concat([tails.filter(lacking[0]), heads.filter(lacking[1])]).drop_nulls().unique()
+    )
+    if spelled := sorted(set(spellings) - {"", *reading.missing}):
+        warnings.append(
+            f"Links whose other end is {listed(map(repr, spelled))} were set aside as unknown "
+            "contacts. If that is a real id, say so with --real-id."
+        )
+    shown = {"from": table.names[ends[0]], "to": table.names[ends[1]]}
+    one_way = _one_way(table, set(ends), shown)
+    labels: dict[str, Hashable] = {}
+    for at, texts in zip(ends, (tails, heads), strict=True):
+        values = table.columns[at]
+        if table.kind == "typed" and (values.dtype.is_integer() or values.dtype == pl.Object):
+            first = texts.arg_unique()
+            labels |= zip(
+                texts.gather(first), map(ids.own_label, values.gather(first)), strict=True
+            )
+    set_aside = table.set_aside | {"an end is unknown": len(table) - int(known.sum())}
+    return Edges(
+        table.origin,
+        tails.filter(known),
+        heads.filter(known),
+        one_way.filter(known) if isinstance(one_way, pl.Series) else one_way,
+        pl.concat([tails.filter(lacking[1] & ~lacking[0]), heads.filter(lacking[0] & ~lacking[1])]),
+        labels,
+        Account(rows_read, set_aside, shown, table.notes, tuple(warnings)),
+    )
+
+
+def is_directed(origin: str, declared: bool | None, reading: Reading) -> bool:
+    if reading.reverse and declared is False and not reading.directed:
+        raise InputError(
+            f"{origin} is declared undirected, so --reverse changes nothing. Leave it out, or add "
+            "--directed."
+        )
+    return bool(declared or reading.reverse) if reading.directed is None else reading.directed
+
+
+def build_network(edges: Edges, reading: Reading, directed: bool | None = None) -> LoadedNetwork:
+    tails, heads, one_way = edges.tails, edges.heads, edges.one_way
+    declared = bool(one_way.any()) if isinstance(one_way, pl.Series) else one_way
+    if directed is None:
+        directed = is_directed(edges.origin, declared, reading)
+    if reading.reverse:
+        tails, heads = heads, tails
+    loops = int((tails == heads).sum())
+    distinct = None
+    if directed and (not edges.ordered and not declared):
+        one_way = pl.repeat(False, len(tails), eager=True)
+    if (
+        directed
+        and isinstance(one_way, pl.Series)
+        and not one_way.all()
+        and (declared or not edges.ordered)
+    ):
+        distinct = len(pl.DataFrame({"tail": tails, "head": heads}).filter(tails != heads).unique())
+        tails, heads = (
+            pl.concat([tails, heads.filter(~one_way)]),
+            pl.concat([heads, tails.filter(~one_way)]),
+        )
+    network = LoadedNetwork.from_ids(
+        tails, heads, directed=directed, more_nodes=edges.more_nodes, labels=edges.labels
+    )
+    repeats = len(edges.tails) - loops - (network.edge_count if distinct is None else distinct)
+    network.account = replace(
+        edges.account,
+        rows_read=edges.account.rows_read or len(edges.tails),
+        set_aside=edges.account.set_aside
+        | {"links a node to itself": loops, "repeats a link": repeats},
+        notes=edges.account.notes + ("Each link was turned round.",) * reading.reverse,
+    )
+    return network
+
+
+def _one_way(table: Table, taken: set[int], shown: dict[str, str]) -> pl.Series | bool | None:
+    """Gephi's column `Type`, or a column `directed`."""
+    at = table.usual(names.EDGE_TYPE, taken)
+    if at is None or table.columns[at].dtype not in (pl.String, pl.Boolean):
+        return table.directed
+    meanings = {"directed": True, "undirected": False, "mutual": False}
+    if names.key(table.names[at]) == "directed":
+        meanings |= {"true": True, "false": False, "1": True, "0": False}
+    said = table.columns[at].cast(pl.String).str.to_lowercase()
+    if said.null_count() == len(said) or not said.drop_nulls().is_in(list(meanings)).all():
+        return table.directed
+    shown["direction"] = table.names[at]
+    return said.replace_strict(meanings, default=False, return_dtype=pl.Boolean).fill_null(False)
+
+
+def _refuse_adjacency_list(table: Table) -> None:
+    """Rows of many different lengths list a node's neighbours, not one link each."""
+    if table.has_header or len(table.columns) < 4 or table.kind == "typed":
+        return
+    empty = [column.null_count() for column in table.columns]
+    if len(set(empty)) >= 3 and empty == sorted(empty) and table.delimiter in (WHITESPACE, ","):
+        raise InputError(
+            f"{table.origin} has rows of many lengths. If each lists a node and all its "
+            "neighbours, parted by spaces, give the file the ending .adjlist; otherwise add a "
+            "header."
+        )
+
+
+def _matrix_edges(table: Table) -> Edges | None:
+    """A square table whose header repeats its first column."""
+    if (
+        len(table.columns) < 4
+        or len(table) != len(table.columns) - table.has_header
+        or table.columns[0].dtype != pl.String
+    ):
+        return None
+    skip = int(not table.has_header)
+    across = (
+        table.names[1:] if table.has_header else [str(column[0]) for column in table.columns[1:]]
+    )
+    nodes = ids.tidy(table.columns[0][skip:])
+    if nodes.to_list() != list(map(ids.id_text, across)):
+        return None
+    cells = np.array(
+        [
+            column[skip:].cast(pl.Float64, strict=False).fill_null(0).to_numpy()
+            for column in table.columns[1:]
+        ]
+    ).T
+    return matrix_edges(table.origin, nodes, *np.nonzero(cells))
+
+
+def matrix_edges(origin: str, nodes: pl.Series, rows: np.ndarray, columns: np.ndarray) -> Edges:
+    """A matrix is undirected if it is symmetric. Otherwise a row can infect a column."""
+    rows, columns = rows.astype(np.int64), columns.astype(np.int64)
+    symmetric = np.array_equal(
+        np.sort(rows * len(nodes) + columns), np.sort(columns * len(nodes) + rows)
+    )
+    if symmetric:
+        rows, columns = rows[rows <= columns], columns[rows <= columns]
+    note = f"A matrix of {counted(len(nodes), 'node')} was read as {'un' * symmetric}directed."
+    return Edges(
+        origin,
+        nodes.gather(rows),
+        nodes.gather(columns),
+        not symmetric,
+        nodes,
+        account=Account(notes=(note,)),
+        ordered=False,
+    )

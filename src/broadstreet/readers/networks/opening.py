@@ -1,0 +1,138 @@
+"""Anything that a user may give as a network."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from broadstreet.data.account import Account
+from broadstreet.data.network import LoadedNetwork, Network
+from broadstreet.options.reading import Reading
+from broadstreet.readers import ids
+from broadstreet.readers.documents import Role, frame_table, read_document
+from broadstreet.readers.networks import streaming
+from broadstreet.readers.networks.edges import Edges, build_network, matrix_edges, table_edges
+from broadstreet.readers.networks.formats.document import GraphDocument
+from broadstreet.readers.networks.graph_nodes import (
+    NodeData,
+    document_edges,
+    library_graph,
+    remember_nodes,
+)
+from broadstreet.readers.tables.sources import is_path
+from broadstreet.readers.tables.table import Table
+from broadstreet.support.errors import InputError
+
+
+def open_network(thing: Any, reading: Reading) -> Network:
+    if isinstance(thing, Network):
+        return _as_asked(thing, reading)
+    role = Role.network(reading)
+    if is_path(thing):
+        if streamed := streaming.stream_if_large(Path(thing), reading):
+            return streamed
+        return document_network(read_document(Path(thing), role), reading)
+    if found := library_graph(thing):
+        network = build_network(found[0], reading)
+        remember_nodes(network, found[1])
+        return network
+    table = frame_table(thing, role)
+    return (
+        document_network(table, reading)
+        if table is not None
+        else build_network(_object_edges(thing, reading), reading)
+    )
+
+
+def document_network(document: Table | GraphDocument, reading: Reading) -> LoadedNetwork:
+    nodes: NodeData | None = None
+    if isinstance(document, Table):
+        edges = table_edges(document, reading)
+    else:
+        edges, nodes = document_edges(document)
+    network = build_network(edges, reading)
+    if not network.node_count:
+        raise InputError(
+            f"{edges.origin} has no links. Add a row for each, with the ids of its two ends."
+        )
+    if nodes:
+        remember_nodes(network, nodes)
+    return network
+
+
+def _as_asked(network: Network, reading: Reading) -> Network:
+    if (
+        reading.from_column
+        or reading.to_column
+        or reading.reverse
+        or reading.directed not in (None, network.directed)
+    ):
+        raise InputError(
+            "This network has been read already, as "
+            f"{'directed' if network.directed else 'undirected'}. Give the options that concern "
+            "its columns and direction to read_network."
+        )
+    return network
+
+
+def _object_edges(thing: Any, reading: Reading) -> Edges:
+    origin = "The network"
+    square = (
+        isinstance(thing, np.ndarray) and thing.ndim == 2 and thing.shape[0] == thing.shape[1] > 2
+    )
+    if hasattr(thing, "tocoo") or square:
+        if len(thing.shape) != 2 or thing.shape[0] != thing.shape[1]:
+            raise InputError(
+                f"The network's matrix has the shape {thing.shape}. It must be square."
+            )
+        nodes = pl.int_range(thing.shape[0], eager=True).cast(pl.String)
+        labels: dict[str, Hashable] = dict(zip(nodes, range(len(nodes)), strict=True))
+        return replace(matrix_edges(origin, nodes, *thing.nonzero()), labels=labels)
+    if isinstance(thing, np.ndarray) and thing.ndim == 2 and thing.dtype.kind in "iu":
+        return table_edges(
+            replace(Table.of_frame(origin, pl.DataFrame(thing, orient="row")), has_header=False),
+            reading,
+        )
+    if isinstance(thing, Mapping):
+        thing = [
+            (node, other)
+            for node, others in thing.items()
+            for other in (
+                others if isinstance(others, Iterable) and not isinstance(others, str) else [others]
+            )
+        ]
+    if not isinstance(thing, Iterable) or isinstance(thing, bytes):
+        raise InputError(
+            f"A {type(thing).__name__} cannot be a network. Give a path, a NetworkX or igraph "
+            "graph, a sparse matrix, a frame, or pairs of ids."
+        )
+    return _pair_edges(origin, thing, reading)
+
+
+def _pair_edges(origin: str, pairs: Iterable[Any], reading: Reading) -> Edges:
+    ends: tuple[list[str | None], list[str | None]] = ([], [])
+    labels: dict[str, Hashable] = {}
+    for number, pair in enumerate(pairs, start=1):
+        cells = (
+            [] if isinstance(pair, str | Mapping) or not isinstance(pair, Iterable) else list(pair)
+        )
+        if len(cells) not in (2, 3):
+            raise InputError(
+                f"{origin}, item {number}: {pair!r} is no pair of ids. Give each link as (from, "
+                "to)."
+            )
+        for end, label in zip(ends, cells, strict=False):
+            end.append(None if ids.is_null(label) else ids.id_text(label))
+            if not isinstance(label, str) and (text := end[-1]):
+                labels[text] = ids.own_label(label)
+    frame = pl.DataFrame(
+        dict(zip(("from", "to"), ends, strict=True)), schema={"from": pl.String, "to": pl.String}
+    )
+    edges = table_edges(Table.of_frame(origin, frame), reading, (0, 1))
+    account = Account(
+        edges.account.rows_read, edges.account.set_aside, warnings=edges.account.warnings
+    )
+    return replace(edges, labels=labels, account=account)

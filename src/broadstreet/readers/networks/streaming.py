@@ -1,0 +1,130 @@
+"""A network too large to load: each outbreak's part is cut from the files in a few passes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from broadstreet.cut import connector_search
+from broadstreet.cut.connectors import LARGEST_OPEN_RING, MOST_RINGS
+from broadstreet.data.cases import Cases
+from broadstreet.data.network import LoadedNetwork, Network
+from broadstreet.options.reading import Reading
+from broadstreet.readers.ids.matching import match_cases
+from broadstreet.readers.networks.edge_files import EdgeFile, Wanted, open_edge_file, unpacked_size
+from broadstreet.readers.networks.edges import Edges, build_network, is_directed
+from broadstreet.support.errors import InputError
+
+LARGE_BYTES = 64_000_000  # of unpacked edges
+
+_NO_IDS = pl.Series([], dtype=pl.String)
+
+
+def stream_if_large(path: Path, reading: Reading) -> "StreamedNetwork | None":
+    """A folder of edge files, or one large edge file. None for what is better read whole."""
+    if path.is_dir():
+        paths = sorted(
+            each
+            for each in path.rglob("*")
+            if each.is_file() and not any(part[0] in "._" for part in each.relative_to(path).parts)
+        )
+        files = [open_edge_file(each, reading) for each in paths if each.stat().st_size]
+        if not files or None in files:
+            raise InputError(
+                f"{path} must hold CSV, gzip or Parquet edge files in UTF-8, and nothing else."
+            )
+        return StreamedNetwork(str(path), [each for each in files if each], reading)
+    if (
+        path.is_file()
+        and unpacked_size(path) > LARGE_BYTES
+        and (file := open_edge_file(path, reading))
+    ):
+        return StreamedNetwork(str(path), [file], reading)
+    return None
+
+
+class StreamedNetwork(Network):
+    """Holds no edges. Each call of `locate` scans the files again; `batch` scans once for all."""
+
+    def __init__(self, origin: str, files: list[EdgeFile], reading: Reading) -> None:
+        self._origin, self._files, self._reading = origin, files, reading
+        declared = {file.declared for file in files} - {None}
+        self.directed = is_directed(origin, any(declared) if declared else None, reading)
+
+    def _whole(self) -> LoadedNetwork:
+        return self._build([self._scan(None)])
+
+    def _excerpt(self, outbreaks: Sequence[Cases]) -> LoadedNetwork:
+        """One pass if each outbreak's cases connect, and at most `MOST_RINGS + 2` if not."""
+        named = [
+            ids for cases in outbreaks for ids in (cases.ids, cases.infectors) if ids is not None
+        ]
+        complete = pl.concat(named).drop_nulls().unique()  # nodes whose every edge is in hand
+        passes = [self._scan(Wanted(complete, _NO_IDS))]
+        network = self._build(passes)
+        apart = [match_cases(network, cases)[0] for cases in outbreaks]
+        for depth in range(1, MOST_RINGS + 2):
+            searches = [connector_search(network, cases) for cases in apart]
+            apart = [cases for cases, search in zip(apart, searches, strict=True) if search.rings]
+            whole, among = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+            for search in searches:
+                if len(search.rings) >= depth:
+                    ring = search.rings[depth - 1]
+                    (
+                        whole if len(ring) <= LARGEST_OPEN_RING and depth < MOST_RINGS else among
+                    ).append(ring)
+                else:
+                    whole.append(search.connectors)
+            touching, within = (
+                network.ids.gather(np.concatenate(each)).unique() for each in (whole, among)
+            )
+            touching = touching.filter(~touching.is_in(complete.implode()))
+            if len(touching) or len(within):
+                complete = pl.concat([complete, touching])
+                passes.append(self._scan(Wanted(touching, within)))
+                network = self._build(passes)
+        return network
+
+    def _scan(self, wanted: Wanted | None) -> list[Edges]:
+        return [edges for file in self._files for edges in file.scan(wanted)]
+
+    def _build(self, passes: list[list[Edges]]) -> LoadedNetwork:
+        parts = [edges for each in passes for edges in each]
+        one_way = [
+            edges.one_way
+            if isinstance(edges.one_way, pl.Series)
+            else pl.repeat(edges.one_way is not False, len(edges.tails), eager=True)
+            for edges in parts
+        ]
+        joined = Edges(
+            self._origin,
+            pl.concat([edges.tails for edges in parts]),
+            pl.concat([edges.heads for edges in parts]),
+            pl.concat(one_way),
+            pl.concat(
+                [_NO_IDS, *(edges.more_nodes for edges in parts if edges.more_nodes is not None)]
+            ),
+        )
+        network = build_network(joined, self._reading, self.directed)
+        first = [edges.account for edges in passes[0]]
+        rows_read = sum(account.rows_read for account in first)
+        network.account = replace(
+            first[0],
+            rows_read=rows_read,
+            set_aside={
+                "away from the cases, or no usable link": rows_read
+                - sum(len(edges.tails) for edges in passes[0])
+            },
+            notes=(
+                *first[0].notes,
+                *network.account.notes,
+                "The network was streamed, not loaded.",
+            ),
+            warnings=tuple(sorted({warning for account in first for warning in account.warnings})),
+        )
+        return network
+
+    def __repr__(self) -> str:
+        return f"<Network streamed from {self._origin}>"

@@ -1,0 +1,1 @@
+"""From bytes to text, to cells, to a table."""

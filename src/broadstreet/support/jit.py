@@ -1,0 +1,50 @@
+"""The one Numba policy.
+
+Kernels are cached on disk and release the interpreter lock. They start no threads of their own:
+`support.threads` runs short calls side by side, so Ctrl-C is heard between two calls.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from broadstreet.support import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder is writable: compile anew in each process.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile with exact floating-point arithmetic."""
+    return _compiled(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a step that other kernels call millions of times. It may not allocate, and in return
+    it is inlined and counts no references to its arrays."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def vector_kernel(function: Function) -> Function:
+    """Compile with sums free to be reordered, so that they run on vector units."""
+    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+class _CompilationNotice(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        progress.compiling()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())
