@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 import broadstreet
-from broadstreet.data.estimate import Settings
 from broadstreet.methods import METHODS
 from broadstreet.methods.paper import netsleuth
 from broadstreet.methods.paper.exact import count_trees
+from broadstreet.options.settings import Settings
 from tests.helpers import as_graph, column, cut, random_case, simulated
 from tests.reference import baselines, exact
 

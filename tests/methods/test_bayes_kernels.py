@@ -2,7 +2,6 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from broadstreet.data.estimate import Settings
 from broadstreet.methods.auto import features
 from broadstreet.methods.auto.scorer import SKIP, shipped_scorer
 from broadstreet.methods.bayes import delays, fit_models, propagation, recording, tree
@@ -10,6 +9,7 @@ from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.links import link_up
 from broadstreet.methods.bayes.tables import Ages, Tally
 from broadstreet.methods.bayes.timeline import Timeline
+from broadstreet.options.settings import Settings
 from tests.helpers import as_graph, cut, random_case
 from tests.reference import small_kernels as plain
 from tests.reference.propagation import enumerate_outbreak

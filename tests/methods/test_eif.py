@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import broadstreet
-from broadstreet.data.estimate import Settings
 from broadstreet.methods.paper.eif import cost_ranking, tree_ranking
 from broadstreet.methods.paper.eif.forest import grow_forest
 from broadstreet.methods.paper.eif.greedy import Greedy
 from broadstreet.methods.paper.mean_delay import time_per_hop
+from broadstreet.options.settings import Settings
 from tests.helpers import PAPER, as_graph, column, cut, random_case
 from tests.reference import eif as plain
 

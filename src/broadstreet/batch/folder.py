@@ -17,6 +17,7 @@ import polars as pl
 
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, make_folder, whole_file
+from broadstreet.support.formulas import unguarded
 from broadstreet.views.export import csv_text, json_text
 
 FORMAT_VERSION = 1
@@ -69,7 +70,7 @@ def read_batch(folder: PathLike) -> Batch:
         summary = pl.read_parquet(path / "summary.parquet", glob=False)
         rankings = pl.scan_parquet(path / "rankings.parquet", glob=False)
     else:
-        unguard = pl.col(pl.String).str.replace(r"^'([-=+@'\t\r])", "$1")
+        unguard = unguarded(pl.col(pl.String))
         summary = pl.read_csv(path / "summary.csv", schema=SUMMARY, glob=False).with_columns(
             unguard
         )

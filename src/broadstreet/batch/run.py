@@ -47,7 +47,7 @@ def run_batch(
     request = Request.of(method, **options)
     if request.reading.outbreak is not None:
         raise InputError("A batch runs every outbreak. Leave out --outbreak, or use 'locate'.")
-    known = {name: str(value) for name, value in request.knowledge.items() if value is not None}
+    known = {name: str(value) for name, value in request.knowledge.items()}
     given = {"method": method, **known, **request.reading.to_dict()}
     check_folder(output, given, format)
 

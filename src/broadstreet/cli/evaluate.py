@@ -15,6 +15,7 @@ from broadstreet.cli.options import (
     NetworkFile,
     Seed,
     given,
+    parsed,
     with_flags,
 )
 from broadstreet.support.errors import InputError
@@ -28,10 +29,7 @@ def command(
         str | None,
         typer.Option(metavar="FILE", help="Real outbreaks to use in place of simulated ones."),
     ] = None,
-    source_column: Annotated[
-        str | None,
-        typer.Option(metavar="C", help="Marks each real outbreak's source, or has its id."),
-    ] = None,
+    source_column: Annotated[str | None, parsed("source_column")] = None,
     method: Annotated[
         list[str] | None,
         typer.Option(

@@ -15,6 +15,7 @@ from broadstreet.cli.options import (
     MethodName,
     NetworkFile,
     given,
+    parsed,
     with_flags,
 )
 from broadstreet.locate import locate
@@ -34,9 +35,7 @@ def command(
         ),
     ] = None,
     method: MethodName = DEFAULT_METHOD,
-    outbreak: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which one, if the cases hold several.")
-    ] = None,
+    outbreak: Annotated[str | None, parsed("outbreak")] = None,
     top: Annotated[
         int | None,
         typer.Option(

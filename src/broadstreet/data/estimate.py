@@ -1,24 +1,10 @@
-"""What goes into a method beside the outbreak, and what comes out."""
+"""What comes out of a method."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from broadstreet.support.arrays import Floats, Ints
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The user's own knowledge, on the outbreak's clock. None means unknown."""
-
-    mean_delay: float | None = None
-    delay_sd: float | None = None
-    time_error: float | None = None
-    observed_until: float | None = None
-    level: float | None = None  # of credible sets and time intervals
-
-
-DEFAULT_LEVEL = 0.9
 
 
 @dataclass(frozen=True)

@@ -2,45 +2,79 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
+from broadstreet.options.declare import WITH_PROBABILITIES, Group, declared, option
 from broadstreet.support.errors import InputError
 
 TIME_FORMATS = ("number", "excel", "epoch", "year-first")
+
+
+_network = partial(option, Group.NETWORK)
+_cases = partial(option, Group.CASES)
+_column = partial(option, Group.CASES, "C", form="column")
+_any_file = partial(option, Group.TEXT)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """The keywords of `locate` that concern input. docs/reference.md explains each."""
 
-    directed: bool | None = None
-    reverse: bool = False
-    from_column: str | None = None
-    to_column: str | None = None
-    network_sheet: str | None = None
-    network_header: bool | None = None
+    directed: bool | None = _network(
+        "",
+        "Whether links run one way. Default: as the file says, else both ways.",
+        flag="--directed/--undirected",
+    )
+    reverse: bool = _network(
+        "", "Links point against the spread, as in a list of followers.", default=False
+    )
+    from_column: str | None = _network("C", "The end that can infect.")
+    to_column: str | None = _network("C", "The end that can be infected.")
+    network_sheet: str | None = _network("NAME", "The network's sheet in a workbook.")
+    network_header: bool | None = _network(
+        "", "Whether its first row is a header.", flag="--network-header/--no-network-header"
+    )
 
-    id_column: str | None = None
-    time_column: str | None = None
-    infector_column: str | None = None
-    contacts_column: str | None = None
-    path_column: str | None = None
-    prior_column: str | None = None
-    outbreak_column: str | None = None
-    source_column: str | None = None  # only for `evaluate`
-    outbreak: str | None = None
-    group_column: Sequence[str] = ()
-    ignore_column: Sequence[str] = ()
-    sheet: str | None = None
-    header: bool | None = None
+    id_column: str | None = _column("A column's name, or its number from 1.")
+    time_column: str | None = _column("Times of infection or onset; empty where unknown.")
+    infector_column: str | None = _column("Who infected each case, where known.")
+    contacts_column: str | None = _column("Each case's contacts, as in '2; 3'.")
+    path_column: str | None = _column("Repost paths, as in a/b/c.")
+    prior_column: str | None = option(
+        Group.KNOWLEDGE,
+        "C",
+        "Weights for being the source, from travel history, say.",
+        form="column",
+        methods=WITH_PROBABILITIES,
+    )
+    outbreak_column: str | None = _column("Tells several outbreaks apart.")
+    source_column: str | None = option(
+        None, "C", "Marks each real outbreak's source, or has its id.", form="column"
+    )
+    outbreak: str | None = option(None, "NAME", "Which one, if the cases hold several.")
+    group_column: Sequence[str] = _column(
+        "A shared setting, such as a household. May be repeated.", default=()
+    )
+    ignore_column: Sequence[str] = _column("Never use this column. May be repeated.", default=())
+    sheet: str | None = _cases("NAME", "The sheet of a workbook.")
+    header: bool | None = _cases(
+        "", "Whether the first row is a header.", flag="--header/--no-header"
+    )
 
-    day_first: bool | None = None
-    time_format: str | None = None
-    time_zone: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    real_id: Sequence[str] = ()
-    missing: Sequence[str] = ()
+    day_first: bool | None = _cases("", "How to read 03/04/2020.", flag="--day-first/--month-first")
+    time_format: str | None = _cases(
+        "F", "number, excel, epoch, year-first, or a pattern such as %d.%m.%Y."
+    )
+    time_zone: str | None = _cases("ZONE", "Of times that name none, such as Europe/Paris.")
+    decimal: str | None = _cases("MARK", "The decimal mark, a point or a comma.")
+    encoding: str | None = _any_file("NAME", "Of a file that is not UTF-8, such as cp1252.")
+    real_id: Sequence[str] = _any_file(
+        "TEXT", "An id that looks like 'unknown', such as NA. May be repeated.", default=()
+    )
+    missing: Sequence[str] = _any_file(
+        "TEXT", "A further spelling of 'unknown'. May be repeated.", default=()
+    )
 
     @classmethod
     def of(cls, **given: Any) -> "Reading":
@@ -78,17 +112,11 @@ class Reading:
     @property
     def case_columns(self) -> list[str]:
         """Every column of the cases that the user named."""
-        single = (
-            self.id_column,
-            self.time_column,
-            self.infector_column,
-            self.contacts_column,
-            self.path_column,
-            self.prior_column,
-            self.outbreak_column,
-            self.source_column,
-        )
-        return [*filter(None, single), *self.group_column, *self.ignore_column]
+        named: list[str] = []
+        for name in _COLUMNS:
+            value = getattr(self, name) or ()
+            named += [value] if isinstance(value, str) else value
+        return named
 
     def to_dict(self) -> dict[str, Any]:
         """Those that were given, as JSON."""
@@ -97,3 +125,6 @@ class Reading:
             for each in fields(self)
             if (value := getattr(self, each.name)) != each.default
         }
+
+
+_COLUMNS = [name for name, each in declared(Reading).items() if each.form == "column"]

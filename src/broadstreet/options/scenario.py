@@ -3,8 +3,10 @@
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
+from broadstreet.options.declare import Group, flag_of, option
 from broadstreet.support.errors import InputError
 
 _CONTINUOUS = ("mean_delay", "transmission", "superspreaders", "boost")
@@ -23,33 +25,60 @@ SOURCE_RULES = ("uniform", "degree-bins", "degree")
 SOURCE_TIMES = ("hidden", "chance", "shown")
 
 
+_spread = partial(option, Group.SPREAD, typed=float)
+_seen = partial(option, Group.SEEN, typed=float)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
     """The keywords of `simulate` and `evaluate`. docs/simulation.md explains each."""
 
-    size: int = 200
-    model: str = "gaussian"
-    mean_delay: float = 100.0
-    delay_sd: float | None = None
-    transmission: float = 1.0
-    superspreaders: float = 0.0
-    boost: int = 10
-    beta: float = 0.5
-    activity_amplitude: float = 0.4
-    activity_phase: float = 0.0
-    activity_period: float = 24.0
+    size: int = _spread("N", "Cases. Default: 200.", default=200, typed=int)
+    model: str = _spread(
+        "NAME",
+        "gaussian (default), ic, spikem, lt, exponential, gamma or lognormal.",
+        default="gaussian",
+        typed=str,
+    )
+    mean_delay: float = _spread("X", "Of the delay along a contact. Default: 100.", default=100.0)
+    delay_sd: float | None = _spread(
+        "X", "Default: the mean for gaussian, half of it for gamma and lognormal."
+    )
+    transmission: float = _spread(
+        "P", "The chance that a contact ever transmits. Default: 1.", default=1.0
+    )
+    superspreaders: float = _spread("P", "Their share of the cases. Default: 0.", default=0.0)
+    boost: int = _spread(
+        "N",
+        "The tries that a superspreader has at each contact. Default: 10.",
+        default=10,
+        typed=int,
+    )
+    beta: float = _spread("P", "SpikeM's infectiousness. Default: 0.5.", default=0.5)
+    activity_amplitude: float = _spread("P", "SpikeM's daily dip. Default: 0.4.", default=0.4)
+    activity_phase: float = _spread("X", "SpikeM's phase, in slots. Default: 0.", default=0.0)
+    activity_period: float = _spread("X", "SpikeM's period, in slots. Default: 24.", default=24.0)
 
-    source_rule: str = "uniform"
-    degree_bins: int = 10
-    source: Hashable | None = None
+    source: Hashable | None = _spread("ID", "Start from this node.", typed=str)
+    source_rule: str = _spread(
+        "RULE", "uniform (default), degree-bins or degree.", default="uniform", typed=str
+    )
+    degree_bins: int = _spread("N", "Default: 10.", default=10, typed=int)
 
-    timed: float = 0.5
-    time_biased: bool = False
-    source_time: str = "chance"
-    reported: float = 1.0
-    noise: float = 0.0
-    lag: float = 0.0
-    round_to: float | None = None
+    timed: float = _seen(
+        "P", "The share of reported cases that have a time. Default: 0.5.", default=0.5
+    )
+    time_biased: bool = _seen("", "Later cases are likelier to have one.", default=False)
+    source_time: str = _seen(
+        "RULE",
+        "hidden, shown, or by chance like any other (default: chance).",
+        default="chance",
+        typed=str,
+    )
+    reported: float = _seen("P", "The share of cases that are reported. Default: 1.", default=1.0)
+    noise: float = _seen("X", "The standard deviation of errors in the times.", default=0.0)
+    lag: float = _seen("X", "The mean lag from infection to the recorded time.", default=0.0)
+    round_to: float | None = _seen("X", "Round times down to multiples of this.")
 
     @property
     def spread(self) -> float:
@@ -81,7 +110,7 @@ class Scenario:
 
     def _require(self, name: str, holds: bool, wanted: str) -> None:
         if not holds:
-            raise InputError(f"{_flag(name)} is {getattr(self, name)!r}. Give {wanted}.")
+            raise InputError(f"{flag_of(name)} is {getattr(self, name)!r}. Give {wanted}.")
 
 
 def scenario_from(options: Mapping[str, Any]) -> Scenario:
@@ -95,7 +124,7 @@ def scenario_from(options: Mapping[str, Any]) -> Scenario:
         users = [model for model, used in MODELS.items() if name in used]
         if users and scenario.model not in users:
             raise InputError(
-                f"The model {scenario.model!r} does not use {_flag(name)}. Leave it out, or "
+                f"The model {scenario.model!r} does not use {flag_of(name)}. Leave it out, or "
                 f"choose one of {', '.join(users)}."
             )
     if "source" in given and "source_rule" in given:
@@ -107,7 +136,3 @@ def scenario_from(options: Mapping[str, Any]) -> Scenario:
     if "boost" in given and not scenario.superspreaders:
         raise InputError("--boost applies only to superspreaders. Give --superspreaders a share.")
     return scenario
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"

@@ -11,11 +11,13 @@ import polars as pl
 
 from broadstreet.cut import Cut
 from broadstreet.data.account import Account
+from broadstreet.data.answer import UNREPORTED_COLUMNS, label_columns
 from broadstreet.data.clock import Clock
-from broadstreet.data.estimate import DEFAULT_LEVEL, Caveat, Estimate, Settings
+from broadstreet.data.estimate import Caveat, Estimate
 from broadstreet.methods import choose_method
 from broadstreet.methods.ranks import rank_cases
-from broadstreet.pipeline.result import UNREPORTED_COLUMNS, Result, label_columns
+from broadstreet.options.settings import DEFAULT_LEVEL, Settings
+from broadstreet.pipeline.result import Result
 from broadstreet.support.arrays import Bools, Floats, Ints
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import counted, listed

@@ -10,9 +10,9 @@ import polars as pl
 
 from broadstreet.data.cases import Cases
 from broadstreet.data.clock import MICROSECONDS_A_DAY, Clock
-from broadstreet.data.estimate import Settings
+from broadstreet.options.declare import declared, flag_of
 from broadstreet.options.reading import Reading
-from broadstreet.pipeline.result import check_level
+from broadstreet.options.settings import Settings, check_level
 from broadstreet.readers.times import read_times, time_text
 from broadstreet.readers.times.column import Column
 from broadstreet.support.errors import InputError
@@ -31,23 +31,22 @@ _SECONDS |= {"d": 86_400, "day": 86_400, "w": 604_800, "week": 604_800}
 
 
 def settings_for(cases: Cases, reading: Reading, known: dict[str, Any]) -> Settings:
-    """`known` has the keywords of `locate` that are fields of `Settings`."""
-    level, until = known.get("level"), known.get("observed_until")
-    spans = {
-        name: _span(name, known[name], cases.clock)
-        for name in ("mean_delay", "delay_sd", "time_error")
-        if known.get(name) is not None
-    }
-    return Settings(
-        level=None if level is None else check_level(level),
-        observed_until=None if until is None else _moment(until, cases, reading),
-        **spans,
-    )
+    """`known` has the keywords of `locate` that are fields of `Settings` and were given."""
+    values: dict[str, Any] = {}
+    for name, value in known.items():
+        match form := declared(Settings)[name].form:
+            case "span" | "span or zero":
+                value = _span(flag_of(name), value, cases.clock, may_be_zero=form != "span")
+            case "moment":
+                value = _moment(flag_of(name), value, cases, reading)
+            case "level":
+                value = check_level(value)
+        values[name] = value
+    return Settings(**values)
 
 
-def _span(name: str, value: Any, clock: Clock) -> float:
+def _span(flag: str, value: Any, clock: Clock, *, may_be_zero: bool) -> float:
     """A number in the clock's unit, a timedelta, or text such as `90min`."""
-    flag = f"--{name.replace('_', '-')}"
     seconds, number = None, math.nan
     if isinstance(value, timedelta):
         seconds = value.total_seconds()
@@ -66,7 +65,7 @@ def _span(name: str, value: Any, clock: Clock) -> float:
                 "their unit."
             )
         number = seconds / _SECONDS[clock.unit.removesuffix("s")]
-    if not (0 < number < math.inf or (number == 0 and name == "time_error")):
+    if not (0 < number < math.inf or (number == 0 and may_be_zero)):
         raise InputError(
             f"{flag} is {value!r}. Give a number above 0 or, with dates, a span such as 5d or "
             "90min."
@@ -74,17 +73,15 @@ def _span(name: str, value: Any, clock: Clock) -> float:
     return number
 
 
-def _moment(value: Any, cases: Cases, reading: Reading) -> float:
+def _moment(flag: str, value: Any, cases: Cases, reading: Reading) -> float:
     text, clock = time_text(value), cases.clock
-    column = Column("time", reading, lambda _: "--observed-until", typed=clock.kind == "number")
+    column = Column("time", reading, lambda _: flag, typed=clock.kind == "number")
     read = read_times(pl.Series([text], dtype=pl.String), column)
     calendar = ("date", "datetime")
     if np.isnan(read.values[0]) or (
         read.kind != clock.kind and not (read.kind in calendar and clock.kind in calendar)
     ):
-        raise InputError(
-            f"--observed-until is {text!r}. Give a {clock.kind}, like the cases' times."
-        )
+        raise InputError(f"{flag} is {text!r}. Give a {clock.kind}, like the cases' times.")
     moment = float(read.values[0])
     if read.kind in calendar:
         whole_day = read.kind == "date" and clock.kind == "datetime"
@@ -92,7 +89,7 @@ def _moment(value: Any, cases: Cases, reading: Reading) -> float:
     if (cases.times > moment).any():
         last = clock.column(np.array([np.nanmax(cases.times)]))[0]
         raise InputError(
-            f"--observed-until is {text}, before the last case's time, {last}. Give a time no "
+            f"{flag} is {text}, before the last case's time, {last}. Give a time no "
             "earlier than that."
         )
     return moment

@@ -6,7 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.pipeline.result import SCHEMA, UNREPORTED_COLUMNS, Result, label_columns
+from broadstreet.data.answer import SCHEMA, UNREPORTED_COLUMNS, label_columns
+from broadstreet.pipeline.result import Result
 from broadstreet.readers.tables.records import parse_json
 from broadstreet.readers.tables.sources import decode, read_source
 from broadstreet.support.errors import InputError

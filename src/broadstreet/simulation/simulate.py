@@ -9,9 +9,9 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
+from broadstreet.data.answer import label_columns
 from broadstreet.data.network import LoadedNetwork, Network
 from broadstreet.options.scenario import scenario_from
-from broadstreet.pipeline.result import label_columns
 from broadstreet.readers import read_network
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.support.errors import InputError

@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from broadstreet.batch.workers import Workers
-from broadstreet.data.estimate import DEFAULT_LEVEL, Settings
 from broadstreet.data.graph import breadth_first
 from broadstreet.methods import choose_method
 from broadstreet.methods.ranks import rank_cases
+from broadstreet.options.settings import DEFAULT_LEVEL, Settings
 from broadstreet.studies.example import Example
 from broadstreet.support import progress
 

@@ -16,7 +16,6 @@ Answer = TypeVar("Answer")
 _WORTH_THREADS = 0.002  # seconds of work left
 # Polars installs a handler under which Ctrl-C does not end a wait, so no wait may be long.
 LONGEST_WAIT = 0.1
-_MANY = 50
 _WORTH_A_NOTICE = 600.0
 _PACE_KNOWN_AFTER = 3.0
 
@@ -28,18 +27,14 @@ def map_pieces(
     if len(pieces) < 2:
         return [work(piece) for piece in pieces]
     with progress.task(label, len(pieces)) as advance:
-        started = time.perf_counter()
-        # The first goes alone, because it may have to compile. Where there are many it may also
-        # be long, and only a waiting thread hears Ctrl-C.
-        if len(pieces) < _MANY:
-            answers = [work(pieces[0])]
-        else:
-            alone = ThreadPoolExecutor(1)
-            first = alone.submit(work, pieces[0])
-            alone.shutdown(wait=False)
-            answers = [_awaited(first)]
+        # The first goes alone, because it may have to compile. Only a waiting thread hears Ctrl-C.
+        alone = ThreadPoolExecutor(1)
+        first = alone.submit(_timed, work, pieces[0])
+        alone.shutdown(wait=False)
+        answer, seconds = _awaited(first)
+        answers = [answer]
         advance(1)
-        if (time.perf_counter() - started) * (len(pieces) - 1) < _WORTH_THREADS:
+        if seconds * (len(pieces) - 1) < _WORTH_THREADS:
             return answers + [work(piece) for piece in pieces[1:]]
 
         pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
@@ -60,6 +55,11 @@ def map_pieces(
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
     return answers
+
+
+def _timed(work: Callable[[Piece], Answer], piece: Piece) -> tuple[Answer, float]:
+    started = time.perf_counter()
+    return work(piece), time.perf_counter() - started
 
 
 def _awaited(future: Future[Answer]) -> Answer:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from broadstreet.data.estimate import Settings
 from broadstreet.methods.auto.features import feature_table
 from broadstreet.methods.bayes import fit_models
 from broadstreet.methods.bayes.data import Data
+from broadstreet.options.settings import Settings
 from broadstreet.studies.example import Example
 from broadstreet.support.arrays import Floats
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.arrays import Floats
 from broadstreet.views import wording
 
@@ -35,13 +35,13 @@ class Axis:
     """Runs from 0 at the first time to 1 at the last. If most cases crowd the start, as reposts
     do, it is logarithmic in the time since the first."""
 
-    result: Result
+    result: Answer
     first: float
     span: float
     knee: float | None  # where a logarithmic axis turns linear
 
     @classmethod
-    def of(cls, result: Result, times: Floats) -> "Axis":
+    def of(cls, result: Answer, times: Floats) -> "Axis":
         known = np.sort(times[~np.isnan(times)])
         if not len(known):
             return cls(result, 0.0, 1.0, None)

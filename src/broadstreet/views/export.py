@@ -9,9 +9,10 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, whole_file
+from broadstreet.support.formulas import guarded
 from broadstreet.views import wording
 from broadstreet.views.text import printable
 
@@ -20,7 +21,7 @@ FORMATS = ("csv", "json", "xlsx", "graphml")
 _WORKBOOK_ROWS = 1_048_575
 
 
-def save(result: Result, path: PathLike) -> None:
+def save(result: Answer, path: PathLike) -> None:
     """Write in the format that the file's ending names."""
     ending = Path(path).suffix.lower().removeprefix(".")
     if ending not in FORMATS:
@@ -32,7 +33,7 @@ def save(result: Result, path: PathLike) -> None:
         scratch.write_bytes(content)
 
 
-def encoded(result: Result, form: str, top: int | None = None) -> bytes:
+def encoded(result: Answer, form: str, top: int | None = None) -> bytes:
     """`top` shortens the ranking, but not GraphML's tree."""
     if form == "graphml":
         return _graphml(result)
@@ -73,10 +74,9 @@ def text_labels(table: pl.DataFrame) -> pl.DataFrame:
 
 def csv_text(table: pl.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which reading removes."""
-    text = pl.col(pl.String)
-    risky = text.str.contains(r"^[-=+@'\t\r]") & ~text.str.contains(r"^-[0-9]+$")
-    guarded = table.with_columns(pl.when(risky).then("'" + text).otherwise(text).name.keep())
-    return guarded.with_columns(_iso_times(table)).write_csv()
+    return (
+        table.with_columns(guarded(pl.col(pl.String))).with_columns(_iso_times(table)).write_csv()
+    )
 
 
 def _iso_times(table: pl.DataFrame) -> list[pl.Expr]:
@@ -87,7 +87,7 @@ def _iso_times(table: pl.DataFrame) -> list[pl.Expr]:
     ]
 
 
-def _workbook(result: Result, ranking: pl.DataFrame) -> bytes:
+def _workbook(result: Answer, ranking: pl.DataFrame) -> bytes:
     import xlsxwriter
 
     if len(ranking) > _WORKBOOK_ROWS:
@@ -122,7 +122,7 @@ def _workbook(result: Result, ranking: pl.DataFrame) -> bytes:
     return buffer.getvalue()
 
 
-def _graphml(result: Result) -> bytes:
+def _graphml(result: Answer) -> bytes:
     import networkx as nx
 
     def plain(attributes: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, whole_file
 from broadstreet.views import wording
@@ -62,7 +62,7 @@ def save_figure(figure: Figure, path: PathLike) -> None:
         )
 
 
-def tree_figure(result: Result) -> Figure:
+def tree_figure(result: Answer) -> Figure:
     """A figure that needs no screen."""
     from matplotlib.figure import Figure
 
@@ -72,7 +72,7 @@ def tree_figure(result: Result) -> Figure:
     return figure
 
 
-def draw_tree(result: Result, ax: Axes | None = None) -> Axes:
+def draw_tree(result: Answer, ax: Axes | None = None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
@@ -81,7 +81,7 @@ def draw_tree(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _draw(result: Result, scene: Scene, ax: Axes) -> None:
+def _draw(result: Answer, scene: Scene, ax: Axes) -> None:
     from matplotlib.collections import LineCollection
 
     x, y, count = scene.x, scene.y, len(scene.x)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.arrays import Bools, Floats, Ints
 from broadstreet.support.words import counted
 from broadstreet.views.axis import Axis, as_numbers
@@ -55,7 +55,7 @@ class Scene:
         return chosen
 
 
-def lay_out(result: Result) -> Scene:
+def lay_out(result: Answer) -> Scene:
     ranking, extra = result.ranking, result.unreported
     labels = [*ranking["node"].to_list(), *extra["node"].to_list()]
     number = {label: at for at, label in enumerate(labels)}
@@ -98,7 +98,7 @@ def lay_out(result: Result) -> Scene:
     )
 
 
-def candidate_caption(result: Result, scene: Scene) -> str:
+def candidate_caption(result: Answer, scene: Scene) -> str:
     if result.level is None:
         return "Best candidates"
     whole = len(result.credible_set()) == scene.candidate.sum()

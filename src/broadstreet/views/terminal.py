@@ -7,7 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.words import counted, listed
 from broadstreet.views import wording
 from broadstreet.views.text import printable
@@ -16,7 +16,7 @@ USUAL_TOP = 10
 _CLUSTERS_SHOWN = 5
 
 
-def render(result: Result, top: int | None = None) -> RenderableType:
+def render(result: Answer, top: int | None = None) -> RenderableType:
     first, second = wording.answer(result)
     parts: list[RenderableType] = [
         Text(first, style="bold"),
@@ -61,7 +61,7 @@ def plain_table(
     return table
 
 
-def _ranking(result: Result, rows: list[dict[str, object]]) -> Table:
+def _ranking(result: Answer, rows: list[dict[str, object]]) -> Table:
     columns: dict[str, list[str]] = {
         "Rank": [str(row["rank"]) for row in rows],
         "Case": [str(row["node"]) for row in rows],

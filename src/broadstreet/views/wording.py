@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.words import counted, listed
 from broadstreet.views.text import printable
 
@@ -46,7 +46,7 @@ def number(value: float | None) -> str:
     return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
 
 
-def moment(value: Any, result: Result) -> str:
+def moment(value: Any, result: Answer) -> str:
     if value is None:
         return "unknown"
     if isinstance(value, datetime):
@@ -72,7 +72,7 @@ def duration(value: float, unit: str | None) -> str:
     return f"{amount} {name[:-1] if amount == '1' else name}"
 
 
-def timing(row: dict[str, Any], result: Result) -> str:
+def timing(row: dict[str, Any], result: Answer) -> str:
     """Whether a case's time was observed or inferred, and between which bounds."""
     if row["time"] is None:
         return ""
@@ -98,7 +98,7 @@ def leaders(ranking: pl.DataFrame) -> list[str]:
     return [printable(node) for node in ranking["node"].head(int((ranking["rank"] == 1).sum()))]
 
 
-def answer(result: Result) -> list[str]:
+def answer(result: Answer) -> list[str]:
     """The answer, and how sure it is."""
     first, chance = leaders(result.ranking), result.ranking["probability"][0]
     cases = len(result.ranking)
@@ -147,7 +147,7 @@ def reading_summary(read: dict[str, Any]) -> str:
     )
 
 
-def what_was_read(result: Result) -> list[tuple[str, str]]:
+def what_was_read(result: Answer) -> list[tuple[str, str]]:
     """A heading and a few sentences for the cases, the network and the outbreak."""
     lines = [
         (key.capitalize(), reading_summary(result.inputs[key])) for key in ("cases", "network")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from broadstreet.data.estimate import Estimate, Settings
+from broadstreet.data.estimate import Estimate
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.auto.features import feature_table
 from broadstreet.methods.auto.scorer import shipped_scorer
@@ -10,6 +10,7 @@ from broadstreet.methods.bayes import averaged, fit_models
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.first import First
 from broadstreet.methods.bayes.summary import summarise
+from broadstreet.options.settings import Settings
 
 # Flattens the odds a little: real outbreaks will differ from all that training saw.
 _CAUTION = 1.1

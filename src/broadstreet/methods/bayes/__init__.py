@@ -5,12 +5,13 @@ docs/methods.md states the assumptions.
 
 import numpy as np
 
-from broadstreet.data.estimate import Estimate, Settings
+from broadstreet.data.estimate import Estimate
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.first import First
 from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, TRACED, Fit, Model
 from broadstreet.methods.bayes.summary import summarise
+from broadstreet.options.settings import Settings
 from broadstreet.support import progress
 from broadstreet.support.arrays import Floats
 

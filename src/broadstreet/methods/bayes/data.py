@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from broadstreet.data.estimate import Settings
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.links import Links, link_up
 from broadstreet.methods.bayes.timeline import Stamps, on_scale
+from broadstreet.options.settings import Settings
 
 _FEWEST_CELLS, _MOST_CELLS = 47, 127
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from broadstreet.data.estimate import DEFAULT_LEVEL, Caveat, Estimate, Settings
+from broadstreet.data.estimate import Caveat, Estimate
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.first import First
 from broadstreet.methods.bayes.fit import Fit
 from broadstreet.methods.bayes.tree import in_order, likeliest_tree
 from broadstreet.methods.ranks import NO_TIMES
+from broadstreet.options.settings import DEFAULT_LEVEL, Settings
 from broadstreet.support.arrays import Floats, Ints, sums_by
 from broadstreet.support.words import counted
 

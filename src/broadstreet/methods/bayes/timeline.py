@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from broadstreet.data.estimate import Settings
+from broadstreet.options.settings import Settings
 from broadstreet.support.arrays import Floats
 
 _MOST_SLOTS = 72

@@ -3,10 +3,11 @@
 import daqp
 import numpy as np
 
-from broadstreet.data.estimate import Estimate, Settings
+from broadstreet.data.estimate import Estimate
 from broadstreet.data.graph import Adjacency, breadth_first
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.paper.eif import cost_ranking
+from broadstreet.options.settings import Settings
 from broadstreet.support.arrays import Bools, Floats, Ints
 from broadstreet.support.errors import InputError
 from broadstreet.support.jit import kernel

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from broadstreet.data.estimate import Caveat, Settings
+from broadstreet.data.estimate import Caveat
 from broadstreet.data.graph import Adjacency
 from broadstreet.data.outbreak import Outbreak
+from broadstreet.options.settings import Settings
 from broadstreet.support.arrays import Floats, Ints
 from broadstreet.support.jit import kernel
 from broadstreet.support.threads import map_pieces

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from broadstreet.data.estimate import Caveat, Estimate, Settings
+from broadstreet.data.estimate import Caveat, Estimate
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.ranks import by_size
+from broadstreet.options.settings import Settings
 from broadstreet.support.arrays import Floats
 
 _MOST_CYCLES_TO_FACTOR = 6_000  # Beyond this the factors of a well-mixed graph grow dense.

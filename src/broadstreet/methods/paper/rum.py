@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from broadstreet.data.estimate import Estimate, Settings
+from broadstreet.data.estimate import Estimate
 from broadstreet.data.graph import Adjacency, breadth_first
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.each_root import score_roots
 from broadstreet.methods.ranks import by_size
+from broadstreet.options.settings import Settings
 from broadstreet.support.arrays import Bools, Floats, Ints
 from broadstreet.support.jit import kernel
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from broadstreet.data.estimate import Estimate, Settings
+from broadstreet.data.estimate import Estimate
 from broadstreet.data.outbreak import Outbreak
+from broadstreet.options.settings import Settings
 
 
 def degree(outbreak: Outbreak, settings: Settings) -> Estimate:

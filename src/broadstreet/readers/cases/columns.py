@@ -99,14 +99,12 @@ def truth(values: pl.Series) -> pl.Series | None:
 
 
 def _first_with_values(table: Table, taken: set[int]) -> int | None:
-    """Under a header, a first column with no name is a program's row numbers."""
     free = [
         at
         for at, column in enumerate(table.columns)
         if at not in taken and column.null_count() < len(column)
     ]
-    unnamed = table.has_header and len(free) > 2 and table.names[0] in ("column 1", "Unnamed: 0")
-    return next(iter(free[unnamed:]), None)
+    return next(iter(table.past_row_numbers(free)), None)
 
 
 def _names_cases(table: Table, column: int, id_column: int) -> bool:

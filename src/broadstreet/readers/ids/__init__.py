@@ -15,6 +15,7 @@ import polars as pl
 from broadstreet.options.reading import Reading
 from broadstreet.readers.tables.table import Table
 from broadstreet.support.errors import InputError
+from broadstreet.support.formulas import unguarded
 
 # What people and programs write for "not known", in lower case.
 UNKNOWN = frozenset(
@@ -144,7 +145,7 @@ def id_column(table: Table, column: int) -> pl.Series:
         )
     ids = tidy(values.cast(pl.String))
     if table.delimiter:  # Undo the apostrophe that keeps a spreadsheet from running text.
-        ids = ids.str.replace(r"^'([-=+@'])", "$1")
+        ids = pl.select(unguarded(pl.lit(ids))).to_series()
     rounded = ids.str.contains(r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]{2}$").fill_null(False)
     if rounded.any():  # Spreadsheets round from 12 digits on: 1E+01 is whole, 1.23457E+18 not.
         spelled = {text: Decimal(text.replace(",", ".")) for text in ids.filter(rounded)}

@@ -50,8 +50,7 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
         for at, column in enumerate(table.columns)
         if column.null_count() < len(column) or not len(column)
     ]
-    if table.has_header and len(filled) > 2 and table.names[0] in ("column 1", "Unnamed: 0"):
-        filled = filled[1:]
+    filled = table.past_row_numbers(filled)
     spare = [at for at in usual or filled[:2] if at not in given]
     if given.count(None) > len(spare) or (given[0] is not None and given[0] == given[1]):
         raise InputError(

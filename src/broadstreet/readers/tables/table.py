@@ -59,6 +59,13 @@ class Table:
                 return self._only(found)
         return None
 
+    def past_row_numbers(self, columns: list[int]) -> list[int]:
+        """Under a header, the first of three or more columns is a program's row numbers if it has
+        no name."""
+        if self.has_header and len(columns) > 2 and self.names[0] in ("column 1", "Unnamed: 0"):
+            return columns[1:]
+        return columns
+
     def _only(self, found: list[int]) -> int:
         if any(not self.columns[at].equals(self.columns[found[0]]) for at in found[1:]):
             raise InputError(

@@ -1,16 +1,15 @@
 """Study 1: EIF's cost over the true least cost, on the Florentine families."""
 
-from functools import partial
 from typing import Any
 
 import networkx as nx
 import numpy as np
 import polars as pl
 
-from broadstreet.data.estimate import Settings
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods import METHODS
 from broadstreet.options.scenario import Scenario
+from broadstreet.options.settings import Settings
 from broadstreet.readers import read_network
 from broadstreet.simulation.simulate import generator
 from broadstreet.simulation.simulator import Simulator
@@ -57,14 +56,15 @@ def study(bench: Bench) -> Finding:
         (delay, stamps, value) for delay in _DELAYS for stamps, value in _STATED.items()
     ]
     table = beside_the_paper(table, ["delay", "timestamps"], stated)
-    draw = partial(line_panels, series="delay", limits=(1, None))
     return Finding(
         table,
-        draw(
+        line_panels(
             table,
             x=("timestamps", "Timestamps"),
             y=("ratio", "Mean of EIF's cost over the least"),
             panel=pl.lit("Florentine families"),
+            series="delay",
+            limits=(1, None),
         ),
     )
 

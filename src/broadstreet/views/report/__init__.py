@@ -12,7 +12,7 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.arrays import Bools, Floats
 from broadstreet.views import scene as scenes
 from broadstreet.views import wording
@@ -24,7 +24,7 @@ from broadstreet.views.text import printable, short
 _BINS = 50
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Answer) -> str:
     from plotly.offline import get_plotlyjs
 
     scene = scenes.lay_out(result)
@@ -56,7 +56,7 @@ def report_html(result: Result) -> str:
     )
 
 
-def notebook_html(result: Result) -> str:
+def notebook_html(result: Answer) -> str:
     picture = io.BytesIO()
     tree_figure(result).savefig(picture, format="png", dpi=90)
     return _template("notebook.html").render(
@@ -83,7 +83,7 @@ def _numbers(values: Floats, digits: int = 5) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.round(digits).tolist()]
 
 
-def _page_data(result: Result, scene: scenes.Scene, number: dict[Any, int]) -> dict[str, Any]:
+def _page_data(result: Answer, scene: scenes.Scene, number: dict[Any, int]) -> dict[str, Any]:
     """Parallel lists, one entry a node of the scene."""
     rows = result.ranking.rows(named=True)
     extra = result.unreported.rows(named=True)
@@ -148,7 +148,7 @@ def _page_data(result: Result, scene: scenes.Scene, number: dict[Any, int]) -> d
     }
 
 
-def _curve(result: Result, scene: scenes.Scene) -> dict[str, Any]:
+def _curve(result: Answer, scene: scenes.Scene) -> dict[str, Any]:
     """Counts of cases in bins of equal width along the axis, and of whole days for dates."""
     count = int(np.clip(2 * math.sqrt(scene.cases), 8, _BINS))
     width, start = 1 / count, -0.5 / count

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.pipeline.result import Result
+from broadstreet.data.answer import Answer
 from broadstreet.support.words import listed
 from broadstreet.views import wording
 from broadstreet.views.scene import Scene
@@ -26,7 +26,7 @@ class OddLink(NamedTuple):
     remark: str
 
 
-def opinions(result: Result) -> list[Opinion]:
+def opinions(result: Answer) -> list[Opinion]:
     """What each of the paper's methods makes of the same data."""
     found = []
     for method, ranking in result.second_opinions.items():
@@ -47,7 +47,7 @@ def opinions(result: Result) -> list[Opinion]:
     return found
 
 
-def odd_links(result: Result, scene: Scene) -> list[OddLink]:
+def odd_links(result: Answer, scene: Scene) -> list[OddLink]:
     """Links of the tree between two observed times that run backward or take very long."""
     cases = np.flatnonzero((scene.parent >= 0) & scene.observed & scene.observed[scene.parent])
     gaps = scene.times[cases] - scene.times[scene.parent[cases]]

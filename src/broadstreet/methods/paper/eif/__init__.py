@@ -8,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from broadstreet.data.estimate import Caveat, Estimate, Settings
+from broadstreet.data.estimate import Caveat, Estimate
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.paper.eif.forest import Forest, SolverMaker, grow_forest
 from broadstreet.methods.paper.eif.greedy import Greedy
 from broadstreet.methods.paper.mean_delay import mean_delay
 from broadstreet.methods.ranks import NO_TIMES, by_earliest, by_size, levels
+from broadstreet.options.settings import Settings
 from broadstreet.support.arrays import Floats
 from broadstreet.support.words import counted
 

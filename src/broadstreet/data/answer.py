@@ -1,0 +1,172 @@
+"""The answer as plain data, under the user's own labels: all that a view sees."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from broadstreet.options.settings import check_level
+from broadstreet.support.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+SCHEMA = 1
+_WORTH_DATING = 0.02  # bits
+UNREPORTED_COLUMNS = ("node", "cluster", "time", "infector", "infector_probability")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer:
+    """What a `Result` holds, and all that follows from it without drawing or writing."""
+
+    method: str
+    ranking: pl.DataFrame
+    unreported: pl.DataFrame
+    mean_delay: float | None
+    time_unit: str | None
+    level: float | None
+    warnings: list[str]
+    inputs: dict[str, Any]
+    options: dict[str, Any]
+    version: str
+    # Neither of these is stored in JSON.
+    _contacts: Callable[[], list[tuple[Hashable, Hashable]]] = field(default=list)
+    _compare: Callable[[], dict[str, pl.DataFrame]] = field(default=dict)
+
+    @property
+    def source(self) -> Any:
+        """The best candidate. Others may share its rank: see `ranking`."""
+        return self.ranking["node"][0]
+
+    def credible_set(self, level: float | None = None) -> list[Any]:
+        """The fewest cases that hold the source with probability `level`. Ties stay together."""
+        if self.level is None:
+            raise InputError(
+                f"The method {self.method!r} gives no probabilities, so it has no credible set. "
+                "Use the method 'auto' or 'bayes'."
+            )
+        level = self.level if level is None else check_level(level)
+        held = np.cumsum(self.ranking["probability"].to_numpy())
+        last = min(int(np.searchsorted(held, level - 1e-9)), len(held) - 1)
+        ranks = self.ranking["rank"]
+        return self.ranking["node"].head(int((ranks <= ranks[last]).sum())).to_list()
+
+    @property
+    def clusters(self) -> list[dict[str, Any]]:
+        """Each unconnected cluster from the largest: its size, likeliest source, and chances."""
+        found: dict[int, dict[str, Any]] = {}
+        columns = ("cluster", "node", "probability", "cluster_probability")
+        for cluster, node, overall, within in zip(
+            *(self.ranking[name].to_list() for name in columns), strict=True
+        ):
+            entry = found.get(cluster)
+            if entry is None:
+                entry = found[cluster] = {
+                    "cluster": cluster,
+                    "cases": 0,
+                    "source": node,
+                    "source_probability": within,
+                    "probability": None if overall is None else 0.0,
+                }
+            entry["cases"] += 1
+            if overall is not None:
+                entry["probability"] += overall
+                if within > entry["source_probability"]:
+                    entry["source"], entry["source_probability"] = node, within
+        return [found[cluster] for cluster in sorted(found)]
+
+    def date_next(self, count: int = 5) -> list[Any]:
+        """The undated cases whose times would tell most about the source, best first."""
+        gains = self.ranking["dating_gain"].fill_null(0.0).to_numpy()
+        best = np.argsort(-gains, kind="stable")[:count]
+        return [self.ranking["node"][int(row)] for row in best if gains[row] >= _WORTH_DATING]
+
+    @cached_property
+    def contacts(self) -> list[tuple[Hashable, Hashable]]:
+        """The network's edges within the outbreak. Empty for a result read back from JSON."""
+        return self._contacts()
+
+    @cached_property
+    def second_opinions(self) -> dict[str, pl.DataFrame]:
+        """The rankings of the paper's methods on the same data, computed when first asked for.
+
+        Methods too slow for the outbreak's size are left out, as are all after reading from JSON.
+        """
+        return self._compare()
+
+    def to_networkx(self) -> nx.DiGraph:
+        """The spreading tree, one for each cluster. Nodes carry the ranking's columns."""
+        import networkx as nx
+
+        tree = nx.DiGraph()
+        for reported, table in ((True, self.ranking), (False, self.unreported)):
+            for row in table.iter_rows(named=True):
+                node, infector = row.pop("node"), row.pop("infector")
+                tree.add_node(node, reported=reported, **row)
+                if infector is not None:
+                    tree.add_edge(infector, node, probability=row["infector_probability"])
+        return tree
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data that is strict JSON. `read_result` reads it back."""
+        credible = None
+        if self.level is not None:
+            credible = {"level": self.level, "nodes": _plain(self.credible_set())}
+        return {
+            "schema": SCHEMA,
+            "method": self.method,
+            "source": _plain([self.source])[0],
+            "mean_delay": self.mean_delay,
+            "time_unit": self.time_unit,
+            "ranking": _records(self.ranking),
+            "credible_set": credible,
+            "warnings": list(self.warnings),
+            "clusters": [each | {"source": _plain([each["source"]])[0]} for each in self.clusters],
+            "date_next": _plain(self.date_next()),
+            "unreported": _records(self.unreported),
+            "inputs": copy.deepcopy(self.inputs),
+            "options": copy.deepcopy(self.options),
+            "version": self.version,
+        }
+
+
+def label_columns(columns: Mapping[str, list[Any]], labels: Iterable[object]) -> list[pl.Series]:
+    """Columns of labels, as text or integers where all `labels` are, and otherwise as objects."""
+    labels = list(labels)
+    kinds = set(map(type, labels))
+    dtype: type[pl.DataType] = pl.Object
+    if kinds <= {str}:
+        dtype = pl.String
+    elif kinds == {int} and all(abs(label) < 2**63 for label in labels):  # type: ignore[arg-type]
+        dtype = pl.Int64
+    return [pl.Series(name, values, dtype=dtype) for name, values in columns.items()]
+
+
+def _plain(values: Iterable[Any]) -> list[Any]:
+    return [
+        value
+        if value is None or type(value) in (str, int, float, bool)
+        else value.isoformat()
+        if isinstance(value, date)
+        else str(value)
+        for value in values
+    ]
+
+
+def _records(table: pl.DataFrame) -> list[dict[str, Any]]:
+    columns = [
+        _plain(each.to_list())
+        if each.dtype.is_temporal() or each.dtype == pl.Object
+        else each.to_list()
+        for each in table.iter_columns()
+    ]
+    names = table.columns
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
