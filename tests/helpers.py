@@ -7,6 +7,7 @@ import numpy as np
 
 import broadstreet
 from broadstreet.cut import cut_outbreak
+from broadstreet.data.cases import Reach
 from broadstreet.options.reading import Reading
 from broadstreet.readers import read_inputs
 
@@ -16,8 +17,8 @@ PAPER = (EXAMPLES / "paper/network.csv", EXAMPLES / "paper/cases.csv")
 CHAIN = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
 
 
-def cut(network, cases, **options):
-    return cut_outbreak(*read_inputs(network, cases, Reading.of(**options)))
+def cut(network, cases, reach=Reach.CONNECTORS, **options):
+    return cut_outbreak(*read_inputs(network, cases, Reading.of(**options), reach))
 
 
 def read_cases(cases, **options):

@@ -66,6 +66,7 @@ def test_every_shared_flag_is_documented():
     text = "".join(page.read_text() for page in PAGES)
     groups = (
         options.KNOWLEDGE,
+        options.EVIDENCE,
         options.NETWORK,
         options.CASES,
         options.TEXT,

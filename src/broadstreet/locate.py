@@ -50,11 +50,27 @@ def locate(
     encoding: str | None = None,
     real_id: str | Sequence[str] | None = None,
     missing: str | Sequence[str] | None = None,
+    reported: float | None = None,
+    watched: bool = False,
+    sources: int | None = None,
+    source_prior: str | None = None,
+    earliest_column: str | None = None,
+    latest_column: str | None = None,
+    removed_column: str | None = None,
+    incubation: float | str | timedelta | None = None,
+    incubation_sd: float | str | timedelta | None = None,
+    weight_column: str | None = None,
+    contact_time_column: str | None = None,
+    contact_end_column: str | None = None,
+    stays: Any = None,
+    stays_sheet: str | None = None,
+    stays_columns: str | Sequence[str] | None = None,
 ) -> Result:
     """Rank the cases by how likely each is to be the source.
 
     `network` is a path, a `Network`, a NetworkX or igraph graph, a SciPy sparse matrix, a frame or
-    pairs; it may be None if the cases name their own contacts. `cases` is a path, a frame, or a
+    pairs; it may be None if `stays` or the cases themselves give the contacts.
+    `cases` is a path, a frame, or a
     mapping from node to time, with None for a time that is not known. The keywords are the flags
     of `broadstreet locate`; docs/reference.md explains each. Bad input raises `InputError`.
 
@@ -70,4 +86,4 @@ def locate(
     from broadstreet.readers import read_inputs
 
     request = Request.of(**options)
-    return analyse(request.job(*read_inputs(network, cases, request.reading)))
+    return analyse(request.job(*read_inputs(network, cases, request.reading, request.reach)))

@@ -62,7 +62,8 @@ def test_every_tree_is_valid(seed, method):
     tree, times = result.to_networkx(), column(result, "time")
     assert set(tree) == set(cases)
     assert nx.is_branching(tree)
-    assert graph.is_directed() or nx.is_arborescence(tree)
+    # With probabilities it is a forest: there may be several introductions, or a missing link.
+    assert graph.is_directed() or result.level or nx.is_arborescence(tree)
     assert all(graph.has_edge(*edge) for edge in tree.edges)
     assert {
         node: times[node] if seen else None

@@ -1,5 +1,6 @@
 """A streamed network gives the answer that the loaded one does."""
 
+import numpy as np
 import gzip
 
 import networkx as nx
@@ -61,7 +62,8 @@ def test_the_same_answer(form, reported, tmp_path, scans):
     streamed, loaded = (broadstreet.locate(each, cases) for each in (network, GRAPH))
     assert streamed.ranking.equals(loaded.ranking)
     assert streamed.inputs["outbreak"] == loaded.inputs["outbreak"]
-    assert len(scans) == 1 if reported == 1 else 1 < len(scans) <= 5
+    assert streamed.origins.equals(loaded.origins)
+    assert len(scans) == 2 if reported == 1 else 2 < len(scans) <= 5
     assert form == "untidy" or streamed.inputs["network"]["rows_read"] == len(EDGES)
 
 
@@ -80,6 +82,55 @@ def test_the_same_connectors_on_a_directed_network_with_text_ids(seed, ring, wri
     )
     assert streamed.contacts == loaded.contacts
     assert streamed.ranking.equals(loaded.ranking)
+
+
+@pytest.mark.parametrize("options", [{"reported": 1}, {"method": "tr"}])
+def test_one_pass_is_enough_where_no_unlisted_node_is_wanted(options, tmp_path, scans):
+    broadstreet.locate(saved("csv", tmp_path), broadstreet.simulate(GRAPH, size=90).cases, **options)
+    assert len(scans) == 1
+
+
+def test_the_same_answer_with_watched_nodes(tmp_path):
+    outbreak = broadstreet.simulate(GRAPH, size=150, watched=0.2, timed=1)
+    streamed, loaded = (
+        broadstreet.locate(each, outbreak.cases, **outbreak.options)
+        for each in (saved("csv", tmp_path), GRAPH)
+    )
+    assert streamed.origins.equals(loaded.origins)
+    assert streamed.ranking.equals(loaded.ranking)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("form", ["csv", "parquet", "folder"])
+@pytest.mark.parametrize("columns", [["w"], ["t"], ["w", "t", "until"]], ids=str)
+def test_the_same_answer_with_weights_and_times(columns, form, directed, tmp_path):
+    """Pairs have many rows, some of them equal, and later passes fetch rows a second time."""
+    rng = np.random.default_rng(0)
+    log = EDGES[rng.integers(len(EDGES), size=9_000)].with_columns(
+        w=rng.integers(0, 9, 9_000), t=rng.integers(0, 900, 9_000)
+    )
+    log = log.with_columns(until=pl.col("t") + 300).select("source", "target", *columns)
+    flags = {"w": "weight_column", "t": "contact_time_column", "until": "contact_end_column"}
+    options = {flags[name]: name for name in columns} | {"directed": directed}
+    path = tmp_path / "log"
+    if form == "folder":
+        path.mkdir()
+        log[:4_000].write_csv(path / "a.csv")
+        log[4_000:].write_parquet(path / "b.parquet")
+    else:
+        getattr(log, f"write_{form}")(path)
+    cases = broadstreet.simulate(GRAPH, size=50, reported=0.6, seed=1).cases
+    streamed, loaded = (broadstreet.locate(each, cases, **options) for each in (path, log))
+    assert "streamed" in str(streamed.inputs)
+    assert streamed.origins.equals(loaded.origins)
+    assert streamed.ranking.equals(loaded.ranking)
+    assert not loaded.ranking.equals(broadstreet.locate(log[:, :2], cases, directed=directed).ranking)
+
+
+def test_a_bad_weight_in_a_late_block_is_placed(write):
+    rows = EDGES.with_columns(w=1).write_csv() + "7,1000,-2\n"
+    with pytest.raises(broadstreet.InputError, match=f"row {len(EDGES) + 2}, column 'w': '-2'"):
+        broadstreet.locate(write("edges.csv", rows), {7: 1, 8: 2}, weight_column="w")
 
 
 def test_007_in_a_late_block_is_not_7(write):

@@ -15,6 +15,7 @@ from typing import Any
 
 import polars as pl
 
+from broadstreet.data.answer import BEGINNING_FIGURES
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, make_folder, whole_file
 from broadstreet.support.formulas import unguarded
@@ -37,6 +38,11 @@ SUMMARY = pl.Schema(
         "time_unit": pl.String,
         "warnings": pl.String,
         "error": pl.String,
+        # A folder of release 0.1 lacks the columns from here on.
+        "origin": pl.String,
+        "origin_probability": pl.Float64,
+        "origin_set_size": pl.Int64,
+        **dict.fromkeys(BEGINNING_FIGURES, pl.Float64),
     }
 )
 _MANIFEST = "batch.json"
@@ -71,9 +77,9 @@ def read_batch(folder: PathLike) -> Batch:
         rankings = pl.scan_parquet(path / "rankings.parquet", glob=False)
     else:
         unguard = unguarded(pl.col(pl.String))
-        summary = pl.read_csv(path / "summary.csv", schema=SUMMARY, glob=False).with_columns(
-            unguard
-        )
+        summary = pl.read_csv(path / "summary.csv", infer_schema=False, glob=False)
+        summary = summary.cast({name: SUMMARY[name] for name in summary.columns if name in SUMMARY})
+        summary = summary.with_columns(unguard)
         text = dict.fromkeys(_TEXT_COLUMNS, pl.String)
         rankings = pl.scan_csv(
             path / "rankings.csv",

@@ -5,15 +5,18 @@ import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from broadstreet.batch.folder import Batch, Writer, check_folder, open_folder, read_batch
 from broadstreet.batch.workers import WorkerLostError, Workers, start_workers
+from broadstreet.data.answer import BEGINNING_FIGURES
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.methods import DEFAULT_METHOD
 from broadstreet.pipeline.analysis import VERSION, Job, analyse
 from broadstreet.pipeline.request import Request
 from broadstreet.readers.joining import join_inputs
+from broadstreet.readers.networks.stays import read_stays
 from broadstreet.readers.outbreaks import Outbreaks, read_outbreak_rows, split_outbreaks
 from broadstreet.support import progress
 from broadstreet.support.errors import InputError
@@ -52,10 +55,11 @@ def run_batch(
     check_folder(output, given, format)
 
     with start_workers(scheduler, workers) as pool:
-        outbreaks = split_outbreaks(read_outbreak_rows(cases, request.reading), request.reading)
-        loaded = outbreaks.excerpt(network, request.reading)
+        rows = read_outbreak_rows(cases, request.reading)
+        outbreaks = split_outbreaks(rows, request.reading, request.reach)
+        loaded, stays = outbreaks.excerpt(network, request.reading), read_stays(request.reading)
         description = {"version": VERSION, "options": given, "format": format} | _describe(
-            outbreaks, loaded
+            outbreaks, loaded, stays
         )
         with open_folder(output, description) as writer:
             if writer.done:
@@ -64,7 +68,7 @@ def run_batch(
                     "are done."
                 )
             _store(
-                _outcomes(outbreaks, loaded, request, writer.done, pool),
+                _outcomes(outbreaks, loaded, stays, request, writer.done, pool),
                 writer,
                 len(outbreaks.line_lists),
             )
@@ -94,6 +98,11 @@ def solve(task: tuple[str, Job]) -> Outcome:
         "time_unit": result.time_unit,
         "warnings": "\n".join(result.warnings[len(job.network_account.warnings) :]) or None,
     }
+    if result.level:
+        origins = text_labels(result.origins)
+        summary |= {name: getattr(result, name) for name in BEGINNING_FIGURES}
+        summary |= {"origin": origins["node"][0], "origin_probability": origins["probability"][0]}
+        summary |= {"origin_set_size": len(result.origin_set())}
     return Outcome(summary, ranking.insert_column(0, pl.Series("outbreak", [name] * len(ranking))))
 
 
@@ -104,6 +113,7 @@ def _failure(name: str, reason: str) -> Outcome:
 def _outcomes(
     outbreaks: Outbreaks,
     network: LoadedNetwork | None,
+    stays: LoadedNetwork | None,
     request: Request,
     done: set[str],
     pool: Workers,
@@ -117,7 +127,7 @@ def _outcomes(
             try:
                 if isinstance(line_list, InputError):
                     raise line_list
-                yield name, request.job(*join_inputs(network, line_list, request.reading))
+                yield name, request.job(*join_inputs(network, line_list, request.reading, stays))
             except InputError as error:
                 failures.append(_failure(name, str(error)))
 
@@ -149,18 +159,25 @@ def _store(outcomes: Iterator[Outcome], writer: Writer, total: int) -> None:
             flush()
 
 
-def _describe(outbreaks: Outbreaks, network: LoadedNetwork | None) -> dict[str, Any]:
+def _describe(
+    outbreaks: Outbreaks, network: LoadedNetwork | None, stays: LoadedNetwork | None
+) -> dict[str, Any]:
     """Fingerprints of the inputs as they were read, and the account of that reading."""
     frame = outbreaks.rows.frame
     frame = frame.with_columns(pl.col("^problem$").is_null())  # Its text has the file's name.
     accounts = {"cases": outbreaks.rows.account} | ({"network": network.account} if network else {})
-    edges = hashlib.sha256()
-    if network:
-        edges.update(network.ids.str.join("\0")[0].encode() + bytes([network.directed]))
-        for array in network.forward:
+    accounts |= {"stays": stays.account} if stays else {}
+    edges, cases = hashlib.sha256(), hashlib.sha256()
+    for table in (frame, outbreaks.rows.well):
+        if table is not None:
+            cases.update(table.sort(table.columns).write_csv().encode())
+    for each in filter(None, (network, stays)):
+        edges.update(each.ids.str.join("\0")[0].encode() + bytes([each.directed]))
+        rows = each.contacts and each.contacts.take(np.lexsort(each.contacts))
+        for array in (*each.forward, *(rows or ())):
             edges.update(array.data)
     return {
-        "cases": hashlib.sha256(frame.sort(frame.columns).write_csv().encode()).hexdigest(),
+        "cases": cases.hexdigest(),
         "network": edges.hexdigest(),
         "inputs": {name: account.to_dict() for name, account in accounts.items()},
         "warnings": [warning for account in accounts.values() for warning in account.warnings],

@@ -8,6 +8,7 @@ import typer
 from broadstreet.cli import console
 from broadstreet.cli.options import (
     CASES,
+    EVIDENCE,
     KNOWLEDGE,
     NETWORK,
     TEXT,
@@ -23,7 +24,7 @@ from broadstreet.views.text import printable
 _FAILURES_SHOWN = 5
 
 
-@with_flags(WORKERS, KNOWLEDGE, NETWORK, CASES, TEXT)
+@with_flags(WORKERS, KNOWLEDGE, EVIDENCE, NETWORK, CASES, TEXT)
 def command(
     cases: Annotated[
         str,

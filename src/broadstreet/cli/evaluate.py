@@ -8,6 +8,7 @@ import typer
 from broadstreet.cli import console
 from broadstreet.cli.options import (
     CASES,
+    EVIDENCE,
     NETWORK,
     SPREAD,
     TEXT,
@@ -22,7 +23,9 @@ from broadstreet.support.errors import InputError
 from broadstreet.support.files import check_output, whole_file
 
 
-@with_flags(SPREAD, NETWORK, CASES, TEXT, WORKERS)
+@with_flags(
+    SPREAD, [flag for flag in EVIDENCE if flag.name != "watched"], NETWORK, CASES, TEXT, WORKERS
+)
 def command(
     network: NetworkFile = None,
     cases: Annotated[
@@ -61,7 +64,7 @@ def command(
     if form not in ("table", "csv"):
         raise InputError(f"--format is {form!r}. Give table or csv.")
     for path in filter(None, (output, plot)):
-        check_output(path, (network, cases))
+        check_output(path, (network, cases, options["stays"]))
     if plot:
         check_picture(plot)
     options |= {
@@ -107,4 +110,11 @@ def _show(rows: list[dict[str, Any]]) -> None:
             print(
                 f"The 90% sets of {row['method']} held the source in {figure(row, 'covered')} of "
                 f"them, and {row['set_size']:.1f} cases on average."
+            )
+        if row["origin_top1"] is not None:
+            print(
+                f"  Listed or not, the very first came first in {figure(row, 'origin_top1')} and "
+                f"was in the set in {figure(row, 'origin_covered')}. It found "
+                f"{row['introductions_found']:.2f} of the introductions, and named "
+                f"{row['infectors'] or 0:.2f} of the infectors rightly."
             )

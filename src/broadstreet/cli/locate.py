@@ -9,6 +9,7 @@ import typer
 from broadstreet.cli import console
 from broadstreet.cli.options import (
     CASES,
+    EVIDENCE,
     KNOWLEDGE,
     NETWORK,
     TEXT,
@@ -25,7 +26,7 @@ from broadstreet.support.files import check_output, whole_file
 from broadstreet.views.text import printable
 
 
-@with_flags(KNOWLEDGE, NETWORK, CASES, TEXT)
+@with_flags(KNOWLEDGE, EVIDENCE, NETWORK, CASES, TEXT)
 def command(
     network: NetworkFile = None,
     cases: Annotated[
@@ -75,7 +76,9 @@ def command(
     if form == "xlsx" and not output:
         raise InputError("A workbook cannot go to the terminal. Name a file with --output.")
     targets = [
-        check_output(path, (network, cases)).resolve() for path in (output, report, plot) if path
+        check_output(path, (network, cases, options["stays"])).resolve()
+        for path in (output, report, plot)
+        if path
     ]
     if len(set(targets)) < len(targets):
         raise InputError("--output, --report and --plot name the same file. Give each its own.")

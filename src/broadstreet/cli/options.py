@@ -78,6 +78,9 @@ MethodName = Annotated[
 Seed = Annotated[int, typer.Option(help="The same seed gives the same output.")]
 
 KNOWLEDGE = _flags(_OPTIONS, Group.KNOWLEDGE)
+EVIDENCE = _flags(_OPTIONS, Group.EVIDENCE)
+# What `simulate` and `evaluate` can use of it.
+CONTACTS = [flag for flag in EVIDENCE if flag.name.startswith(("weight", "contact", "stays"))]
 NETWORK = _flags(_OPTIONS, Group.NETWORK)
 CASES = _flags(_OPTIONS, Group.CASES)
 TEXT = _flags(_OPTIONS, Group.TEXT)

@@ -7,22 +7,34 @@ from broadstreet.support.arrays import Ints, Masks
 from broadstreet.support.jit import kernel
 
 
-def likeness(graphs: tuple[Adjacency, ...], traits: list[Ints]) -> Ints:
+def likeness(
+    graphs: tuple[Adjacency, ...], traits: list[Ints], edge_colours: Masks | None = None
+) -> Ints:
     """Classes of nodes that agree in their traits and in those of their neighbours at any depth.
 
     This is colour refinement. A class's number depends on the graph and the traits alone.
+    `edge_colours` are odd numbers that tell the edges of the first graph apart.
     """
+    factors = [np.ones(len(graph.nodes), np.uint64) for graph in graphs]
+    if edge_colours is not None:
+        factors[0] = edge_colours
+    colours, classes, rounds = digest(traits), 0, 2
     with np.errstate(over="ignore"):
-        colours = np.zeros(graphs[0].size, np.uint64)
-        for trait in traits:
-            colours = _scramble_all(colours + trait.astype(np.uint64))
-        classes, rounds = 0, 2
         while classes < (now := len(distinct(colours.view(np.int64)))) < len(colours):
             for _ in range(rounds):
-                for graph in graphs:
-                    colours = _absorb_neighbours(graph, colours)
+                for graph, factor in zip(graphs, factors, strict=True):
+                    colours = _absorb_neighbours(graph, factor, colours)
             classes, rounds = now, 2 * rounds
     return np.searchsorted(distinct(colours.view(np.int64)), colours.view(np.int64))
+
+
+def digest(columns: list[Ints]) -> Masks:
+    """A number for each row that is all but sure to differ where the rows do."""
+    mixed = np.zeros(len(columns[0]), np.uint64)
+    with np.errstate(over="ignore"):
+        for column in columns:
+            mixed = _scramble_all(mixed + column.astype(np.uint64))
+    return mixed
 
 
 def canonical_order(contacts: Adjacency, classes: Ints, cluster_keys: list[Ints]) -> Ints:
@@ -57,11 +69,11 @@ def _scramble_all(values: Masks) -> Masks:
 
 
 @kernel
-def _absorb_neighbours(graph: Adjacency, colours: Masks) -> Masks:
+def _absorb_neighbours(graph: Adjacency, factors: Masks, colours: Masks) -> Masks:
     sums = _scramble_all(colours)
     for node in range(len(colours)):
         for edge in range(graph.start[node], graph.start[node + 1]):
-            sums[node] += colours[graph.nodes[edge]]
+            sums[node] += factors[edge] * colours[graph.nodes[edge]]
     return _scramble_all(sums)
 
 

@@ -5,7 +5,7 @@ the ring is small, and of the last ring only the edges within it. So a streamed 
 all that the search reads in a fixed number of passes.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ MOST_RINGS = 3  # so at most six connectors stand in a row
 LARGEST_OPEN_RING = 2_000
 
 
-@dataclass(frozen=True)
-class Search:
+class Search(NamedTuple):
     """What a search found, and which of the network's edges it relied on."""
 
     connectors: Ints

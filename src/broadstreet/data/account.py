@@ -1,6 +1,6 @@
 """The record of what a reader did with its input."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 
@@ -13,6 +13,14 @@ class Account:
     columns: dict[str, str] = field(default_factory=dict)  # role -> the column taken for it
     notes: tuple[str, ...] = ()  # choices worth showing, such as "Dates were read day first."
     warnings: tuple[str, ...] = ()  # these join the result's warnings
+
+    def beside(self, title: str, other: "Account") -> "Account":
+        """With a note of what became of a further input."""
+        parts = [f"{title}: {other.rows_read:,} rows read"]
+        parts += [f"{rows:,} set aside ({why})" for why, rows in other.set_aside.items() if rows]
+        parts += [", ".join(f"{role} = {name}" for role, name in other.columns.items())]
+        notes = (*self.notes, "; ".join(parts) + ".", *other.notes)
+        return replace(self, notes=notes, warnings=(*self.warnings, *other.warnings))
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from broadstreet.options.settings import check_level
+from broadstreet.support.arrays import Floats
 from broadstreet.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +22,16 @@ if TYPE_CHECKING:
 SCHEMA = 1
 _WORTH_DATING = 0.02  # bits
 UNREPORTED_COLUMNS = ("node", "cluster", "time", "infector", "infector_probability")
+ORIGIN_COLUMNS = ("node", "listed", "probability", "introduction")
+BEGINNING_FIGURES = ("unlisted_probability", "expected_introductions", "reported_share")
+# The ranking has these only where the input did, under names that are read back without a flag.
+BOUND_COLUMNS = {
+    "earliest": "earliest_infection",
+    "latest": "latest_infection",
+    "removed": "removed_at",
+}
+INFECTION_COLUMNS = ("infection_time", "infection_low", "infection_high")
+TIME_COLUMNS = ("time", "time_low", "time_high", *BOUND_COLUMNS.values(), *INFECTION_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +51,11 @@ class Answer:
     # Neither of these is stored in JSON.
     _contacts: Callable[[], list[tuple[Hashable, Hashable]]] = field(default=list)
     _compare: Callable[[], dict[str, pl.DataFrame]] = field(default=dict)
+    # None of these is known to the paper's methods, or in a result stored before they were added.
+    unlisted_probability: float | None = None
+    expected_introductions: float | None = None
+    reported_share: float | None = None
+    _origins: pl.DataFrame | None = None
 
     @property
     def source(self) -> Any:
@@ -48,16 +64,35 @@ class Answer:
 
     def credible_set(self, level: float | None = None) -> list[Any]:
         """The fewest cases that hold the source with probability `level`. Ties stay together."""
+        level = self._level(level)
+        held = np.cumsum(self.ranking["probability"].to_numpy())
+        last = min(int(np.searchsorted(held, level - 1e-9)), len(held) - 1)
+        ranks = self.ranking["rank"]
+        return self.ranking["node"].head(int((ranks <= ranks[last]).sum())).to_list()
+
+    @property
+    def origins(self) -> pl.DataFrame:
+        """All cases and any other node worth naming, the likeliest to be the very first on top."""
+        if self._origins is not None:
+            return self._origins
+        ranking = self.ranking
+        listed = pl.repeat(True, len(ranking), eager=True)
+        columns = (ranking["node"], listed, ranking["probability"], ranking["cluster_probability"])
+        return pl.DataFrame(dict(zip(ORIGIN_COLUMNS, columns, strict=True)))
+
+    def origin_set(self, level: float | None = None) -> list[Any]:
+        """As `credible_set`, over `origins`. If all of them together fall short of `level`, it is
+        taken as a share of what they hold."""
+        size = set_size(self.origins["probability"].to_numpy(), self._level(level))
+        return self.origins["node"].head(size).to_list()
+
+    def _level(self, given: float | None) -> float:
         if self.level is None:
             raise InputError(
                 f"The method {self.method!r} gives no probabilities, so it has no credible set. "
                 "Use the method 'auto' or 'bayes'."
             )
-        level = self.level if level is None else check_level(level)
-        held = np.cumsum(self.ranking["probability"].to_numpy())
-        last = min(int(np.searchsorted(held, level - 1e-9)), len(held) - 1)
-        ranks = self.ranking["rank"]
-        return self.ranking["node"].head(int((ranks <= ranks[last]).sum())).to_list()
+        return self.level if given is None else check_level(given)
 
     @property
     def clusters(self) -> list[dict[str, Any]]:
@@ -103,7 +138,7 @@ class Answer:
         return self._compare()
 
     def to_networkx(self) -> nx.DiGraph:
-        """The spreading tree, one for each cluster. Nodes carry the ranking's columns."""
+        """The spreading forest, a tree for each root. Nodes carry the ranking's columns."""
         import networkx as nx
 
         tree = nx.DiGraph()
@@ -135,7 +170,30 @@ class Answer:
             "inputs": copy.deepcopy(self.inputs),
             "options": copy.deepcopy(self.options),
             "version": self.version,
+        } | self._beginning()
+
+    def _beginning(self) -> dict[str, Any]:
+        if "introduction" not in self.ranking.columns:  # It was stored without these keys.
+            return {}
+        known = self._origins is not None
+        members = {"level": self.level, "nodes": _plain(self.origin_set())} if known else None
+        return {
+            "origins": _records(self.origins) if known else None,
+            "origin_set": members,
+            **{name: getattr(self, name) for name in BEGINNING_FIGURES},
         }
+
+
+def set_size(chances: Floats, level: float) -> int:
+    """How many of these falling chances it takes to reach `level`. Ties stay together.
+
+    >>> set_size(np.array([0.5, 0.2, 0.2, 0.1]), 0.6)
+    3
+    """
+    held = np.cumsum(chances)
+    wanted = level if level < held[-1] + 1e-9 else level * held[-1]
+    last = min(int(np.searchsorted(held, wanted - 1e-9)), len(held) - 1)
+    return int((chances >= chances[last] * (1 - 1e-8)).sum())
 
 
 def label_columns(columns: Mapping[str, list[Any]], labels: Iterable[object]) -> list[pl.Series]:

@@ -19,10 +19,28 @@ class Clock:
     kind: Literal["number", "date", "datetime", "time of day"] = "number"
     origin: int = 0  # microseconds from 1970 (UTC where there is a zone) to time zero
     zone: str | None = None
+    per_figure: float | None = None  # microseconds, where the moments were written as Unix time
 
     @property
     def unit(self) -> str | None:
         return {"date": "days", "datetime": "days", "time of day": "minutes"}.get(self.kind)
+
+    @property
+    def on_calendar(self) -> bool:
+        return self.kind in ("date", "datetime")
+
+    def place(self, moments: Floats, other: "Clock") -> Floats:
+        """Moments as they were read, on this clock. `other` has their kind and zone.
+
+        On a calendar they are microseconds from 1970. A date stands for the middle of its day.
+        """
+        if not self.on_calendar:
+            return moments / other.per_figure if other.per_figure else moments
+        if self.zone and not other.zone:
+            moments = moments - _zone_offsets(moments, self.zone)
+        elif other.zone and not self.zone:
+            moments = moments + _zone_offsets(moments, other.zone)
+        return (moments - self.origin) / MICROSECONDS_A_DAY - 0.5 * (self.kind == "date")
 
     def column(self, times: Floats) -> pl.Series:
         """The user's kind of time for each number: null for NaN, and for a year outside 1-9999."""
@@ -38,3 +56,10 @@ class Clock:
         if self.zone is None:
             return moments
         return moments.dt.replace_time_zone("UTC").dt.convert_time_zone(self.zone)
+
+
+def _zone_offsets(moments: Floats, zone: str) -> Floats:
+    """How far the zone's clocks are ahead of UTC at about each moment."""
+    utc = pl.Series(np.where(np.isfinite(moments), moments, 0)).cast(pl.Int64).cast(pl.Datetime)
+    local = utc.dt.replace_time_zone("UTC").dt.convert_time_zone(zone).dt.replace_time_zone(None)
+    return (local - utc).dt.total_microseconds().to_numpy()

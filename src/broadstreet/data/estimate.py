@@ -16,6 +16,17 @@ class Caveat:
 
 
 @dataclass(frozen=True)
+class Beginning:
+    """How it came in, listed or not. The arrays have one chance for each node."""
+
+    probability: Floats  # of being the very first; what is left of 1 is for nodes further off
+    introduction: Floats  # of having been infected from outside
+    unknown_contact: Floats  # of having been infected through a contact that nobody listed
+    typo: Floats  # of its time being mistyped
+    reported_share: float
+
+
+@dataclass(frozen=True)
 class Estimate:
     """A method's answer, one entry a node of the outbreak. NaN means none."""
 
@@ -31,3 +42,5 @@ class Estimate:
     dating_gain: Floats | None = None  # bits about the source that this node's time would give
     mean_delay: float | None = None
     caveats: tuple[Caveat, ...] = ()
+    beginning: Beginning | None = None
+    infection: tuple[Floats, Floats, Floats] | None = None  # time, low, high, if `times` are onsets

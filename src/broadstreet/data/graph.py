@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.support.arrays import Ints
+from broadstreet.support.arrays import Bools, Ints
 from broadstreet.support.jit import kernel
 
 
@@ -28,10 +28,13 @@ class Adjacency(NamedTuple):
 
     def edges_from(self, tails: Ints) -> tuple[Ints, Ints]:
         """The edges that leave `tails`: each tail's place in `tails`, and the head."""
-        counts = self.start[tails + 1] - self.start[tails]
-        places = np.repeat(np.arange(len(tails)), counts)
-        shift = self.start[tails] - (np.cumsum(counts) - counts)
-        return places, self.nodes[np.arange(len(places)) + shift[places]]
+        places, edges = ranges(self.start[tails], self.start[tails + 1])
+        return places, self.nodes[edges]
+
+    def places(self, tails: Ints, heads: Ints) -> Ints:
+        """Where each of these edges stands in `nodes`, or -1."""
+        own_tails, own_heads = self.edges()
+        return places_in(own_tails * self.size + own_heads, tails * self.size + heads)
 
     def block(self, first: int, last: int) -> "Adjacency":
         """Nodes `first` to `last - 1`, numbered from zero. No edge may leave them."""
@@ -53,6 +56,17 @@ def adjacency(size: int, tails: Ints, heads: Ints, *, both_ways: bool = False) -
     return Adjacency(np.searchsorted(rows, np.arange(size + 1)), nodes)
 
 
+def ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """All the numbers from each first up to its end, and which of the ranges each is from.
+
+    >>> [each.tolist() for each in ranges(np.array([5, 0]), np.array([7, 1]))]
+    [[0, 0, 1], [5, 6, 0]]
+    """
+    counts = ends - firsts
+    which = np.repeat(np.arange(len(firsts)), counts)
+    return which, np.arange(len(which)) + (firsts - (np.cumsum(counts) - counts))[which]
+
+
 def distinct(values: Ints) -> Ints:
     """The distinct values in rising order. Several times faster than `np.unique` on integers."""
     ordered = np.sort(values)
@@ -65,6 +79,17 @@ def places_in(ordered: Ints, values: Ints) -> Ints:
         return np.full(len(values), -1)
     places = np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)
     return np.where(ordered[places] == values, places, -1)
+
+
+def with_ancestors(wanted: Bools, parent: Ints) -> Bools:
+    """The wanted nodes of a forest and all above them. A root has a negative parent."""
+    used = wanted.copy()
+    front = np.flatnonzero(wanted)
+    while len(front):
+        above = parent[front]
+        front = above[(above >= 0) & ~used[above]]
+        used[front] = True
+    return used
 
 
 @kernel
@@ -109,3 +134,21 @@ def breadth_first(graph: Adjacency, roots: Ints) -> tuple[Ints, Ints, Ints]:
                 order[count] = other
                 count += 1
     return order[:count], hops, parent
+
+
+@kernel
+def on_cycles(graph: Adjacency) -> Bools:
+    """The nodes of an undirected graph that are left when dead ends have been peeled off."""
+    size = len(graph.start) - 1
+    degree, left = np.empty(size, np.int64), np.empty(size, np.bool_)
+    for node in range(size):
+        degree[node], left[node] = graph.start[node + 1] - graph.start[node], True
+    for leaf in range(size):
+        node = leaf
+        while left[node] and degree[node] < 2:
+            left[node] = False
+            for edge in range(graph.start[node], graph.start[node + 1]):
+                if left[graph.nodes[edge]]:
+                    node = graph.nodes[edge]
+                    degree[node] -= 1
+    return left

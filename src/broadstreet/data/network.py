@@ -1,17 +1,22 @@
 """Who can infect whom."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from broadstreet.data.account import Account
 from broadstreet.data.cases import Cases
-from broadstreet.data.graph import adjacency
-from broadstreet.support.arrays import Ints
+from broadstreet.data.clock import Clock
+from broadstreet.data.contacts import Contacts
+from broadstreet.data.graph import adjacency, ranges
+from broadstreet.support.arrays import Floats, Ints
 
 _MOST_INDEXED = 500_000  # Up to here a dictionary of the ids is quick to build, and quicker to ask.
 
@@ -42,14 +47,28 @@ class LoadedNetwork(Network):
         directed: bool,
         account: Account | None = None,
         labels: Mapping[str, Hashable] | None = None,
+        contacts: Contacts | None = None,
+        clock: Clock | None = None,
+        admitted: Floats | None = None,
     ) -> None:
-        """`ids` is sorted and distinct. `labels` has the user's objects that are no text."""
+        """`ids` is sorted and distinct. `labels` has the user's objects that are no text.
+
+        `contacts` says more of each edge, and `admitted` when each node's first stay began. Their
+        times are as `clock` read them or, without one, already on the clock of the cases.
+        """
         self.ids = ids.rechunk()
         self.directed = directed
         self.account = account or Account()
         self.labels = labels or {}
         self.forward = adjacency(len(ids), tails, heads, both_ways=not directed)
         self.backward = adjacency(len(ids), heads, tails) if directed else self.forward
+        self.clock, self.admitted, self.contacts = clock, admitted, None
+        self.times_asked_for = False  # whether the user named the column of the contacts' times
+        if contacts is not None:
+            contacts = contacts.take(contacts.tail != contacts.head)
+            if not directed:
+                contacts = Contacts.joined([contacts, contacts.turned()])
+            self.contacts = contacts.take(np.argsort(contacts.tail, kind="stable"))
 
     @classmethod
     def from_ids(
@@ -61,21 +80,34 @@ class LoadedNetwork(Network):
         more_nodes: pl.Series | None = None,
         account: Account | None = None,
         labels: Mapping[str, Hashable] | None = None,
+        contacts: Contacts | None = None,
+        clock: Clock | None = None,
     ) -> "LoadedNetwork":
-        """Build from two columns of ids, and any nodes that may have no edge."""
+        """Build from two columns of ids, and any nodes that may have no edge.
+
+        `contacts` has an entry for each row of those columns, whose ends take the place of its own.
+        """
         mentions = pl.concat([tails, heads, *([] if more_nodes is None else [more_nodes])])
         ids = mentions.unique().sort().rename("id")
         numbers = mentions.replace_strict(ids, np.arange(len(ids)), return_dtype=pl.Int64)
         ends = numbers.cast(pl.Int64).to_numpy()[: 2 * len(tails)].reshape(2, len(tails))
-        return cls(ids, ends[0], ends[1], directed=directed, account=account, labels=labels)
+        return cls(
+            ids,
+            *ends,
+            directed=directed,
+            account=account,
+            labels=labels,
+            contacts=contacts and contacts._replace(tail=ends[0], head=ends[1]),
+            clock=clock,
+        )
 
     @classmethod
     def from_numbers(
-        cls, size: int, tails: Ints, heads: Ints, *, directed: bool
+        cls, size: int, tails: Ints, heads: Ints, *, directed: bool, **more: Any
     ) -> "LoadedNetwork":
         """Build from numbered nodes, whose ids are those numbers padded with zeros."""
         ids = pl.int_range(size, eager=True).cast(pl.String).str.zfill(len(str(size)))
-        return cls(ids, tails, heads, directed=directed)
+        return cls(ids, tails, heads, directed=directed, **more)
 
     @property
     def node_count(self) -> int:
@@ -94,6 +126,34 @@ class LoadedNetwork(Network):
         places = self.ids.search_sorted(ids).clip(upper_bound=self.node_count - 1)
         found = (self.ids.gather(places) == ids).fill_null(False).to_numpy()
         return np.where(found, places.to_numpy().astype(np.int64), -1)
+
+    def without_details(self, warning: str | None) -> "LoadedNetwork":
+        """The bare links."""
+        bare = copy.copy(self)
+        bare.contacts = bare.clock = bare.admitted = None
+        if warning:
+            bare.account = replace(self.account, warnings=(*self.account.warnings, warning))
+        return bare
+
+    def contacts_from(self, nodes: Ints, clock: Clock | None = None) -> Contacts:
+        """All the occasions on which `nodes` could infect, with their times on `clock` if given."""
+        if self.contacts is None:
+            places, heads = self.forward.edges_from(nodes)
+            return Contacts.always(nodes[places], heads)
+        bounds = (np.searchsorted(self.contacts.tail, each) for each in (nodes, nodes + 1))
+        rows = self.contacts.take(ranges(*bounds)[1])
+        if clock is None or self.clock is None:
+            return rows
+        return rows._replace(
+            begin=clock.place(rows.begin, self.clock), end=clock.place(rows.end, self.clock)
+        )
+
+    def admissions(self, nodes: Ints, clock: Clock) -> Floats:
+        """When the first stay of each of `nodes` began, on `clock`; NaN if it had none."""
+        if self.admitted is None:
+            return np.full(len(nodes), np.nan)
+        moments = np.where(nodes >= 0, self.admitted[nodes], np.nan)
+        return moments if self.clock is None else clock.place(moments, self.clock)
 
     @cached_property
     def _index(self) -> dict[str, int]:

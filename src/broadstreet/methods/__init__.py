@@ -54,7 +54,7 @@ def choose_method(name: str, **options: object) -> Method:
         raise InputError(f"There is no method {name!r}. Choose one of {', '.join(METHODS)}.")
     for option, value in options.items():
         users = _USERS.get(option)
-        if value is not None and users is not None and name not in users:
+        if value is not None and value is not False and users is not None and name not in users:
             raise InputError(
                 f"The method {name!r} does not use {flag_of(option)} ({option}). "
                 f"Leave it out, or choose among {listed(users, most=len(METHODS))}."

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import Any, Literal
 
-Form = Literal["column", "span", "span or zero", "moment", "level"]
+Form = Literal[
+    "column", "input", "span", "span or zero", "moment", "level", "share", "count", "choice"
+]
 
 WITH_PROBABILITIES = ("auto", "bayes")
 
@@ -13,6 +15,7 @@ class Group(StrEnum):
     """The headings of `--help`."""
 
     KNOWLEDGE = "What you may know"
+    EVIDENCE = "Further evidence"
     NETWORK = "Reading the network"
     CASES = "Reading the cases"
     TEXT = "Reading any file"
@@ -30,6 +33,7 @@ class Option:
     flag: str | None = None  # where that is more than the name with hyphens
     methods: tuple[str, ...] | None = None  # those that use it; None for all
     form: Form | None = None  # how the value is understood; a column is one of the cases
+    choices: tuple[str, ...] = ()
 
 
 def option(

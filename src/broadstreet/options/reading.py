@@ -1,7 +1,7 @@
 """What the user may say about how to read the input."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ _network = partial(option, Group.NETWORK)
 _cases = partial(option, Group.CASES)
 _column = partial(option, Group.CASES, "C", form="column")
 _any_file = partial(option, Group.TEXT)
+_evidence = partial(option, Group.EVIDENCE, methods=WITH_PROBABILITIES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +77,35 @@ class Reading:
         "TEXT", "A further spelling of 'unknown'. May be repeated.", default=()
     )
 
+    watched: bool = _evidence(
+        "",
+        "Only the nodes in the list were watched. Rows whose 'infected' is false stayed well.",
+        default=False,
+    )
+    earliest_column: str | None = _evidence(
+        "C",
+        "No infection before this: a last negative test, or the start of exposure.",
+        form="column",
+    )
+    latest_column: str | None = _evidence(
+        "C", "No infection after this: a first positive test, or a report.", form="column"
+    )
+    removed_column: str | None = _evidence(
+        "C", "When a case was isolated, recovered or patched.", form="column"
+    )
+    weight_column: str | None = _evidence("C", "Each link's strength, in any unit.")
+    contact_time_column: str | None = _evidence(
+        "C", "When a contact happened or began; empty for always."
+    )
+    contact_end_column: str | None = _evidence("C", "When it ended.")
+    stays: Any = _evidence(
+        "FILE", "Id, place, start and end. All who share a place meet.", form="input"
+    )
+    stays_sheet: str | None = _evidence("NAME", "The stays' sheet in a workbook.")
+    stays_columns: Sequence[str] = _evidence(
+        "A,B,C,D", "Their four columns, if the names are not usual ones.", default=()
+    )
+
     @classmethod
     def of(cls, **given: Any) -> "Reading":
         """From a user's keywords, with `undirected` and `month_first` as opposites of two."""
@@ -92,8 +122,12 @@ class Reading:
         for name, value in given.items():
             if value is None:
                 continue
-            if defaults[name] == ():
+            if declared(cls)[name].form == "input":
+                values[name] = value
+            elif defaults[name] == ():
                 values[name] = tuple(map(str, [value] if isinstance(value, str | int) else value))
+            elif defaults[name] is False:
+                values[name] = bool(value)
             else:
                 values[name] = value if isinstance(value, bool) else str(value)
         return cls(**values)
@@ -108,6 +142,21 @@ class Reading:
             )
         if self.reverse and self.directed is False:
             raise InputError("--reverse turns directed edges round. Leave out --undirected.")
+        if self.contact_end_column and not self.contact_time_column:
+            raise InputError("--contact-end-column needs --contact-time-column. Name that too.")
+        if self.stays is None and (self.stays_sheet or self.stays_columns):
+            raise InputError("--stays-sheet and --stays-columns describe --stays. Give that too.")
+
+    @property
+    def stay_columns(self) -> list[str]:
+        given = self.stays_columns
+        return [each.strip() for each in given[0].split(",")] if len(given) == 1 else list(given)
+
+    @property
+    def link_columns(self) -> list[str]:
+        """Every column of the network that the user named."""
+        named = (self.weight_column, self.contact_time_column, self.contact_end_column)
+        return list(filter(None, (self.from_column, self.to_column, *named)))
 
     @property
     def case_columns(self) -> list[str]:
@@ -118,12 +167,18 @@ class Reading:
             named += [value] if isinstance(value, str) else value
         return named
 
+    def for_read_network(self) -> "Reading":
+        """Without what has been applied once the network is read."""
+        ends = replace(self, reverse=False, from_column=None, to_column=None)
+        return replace(ends, weight_column=None, contact_time_column=None, contact_end_column=None)
+
     def to_dict(self) -> dict[str, Any]:
-        """Those that were given, as JSON."""
+        """Those that were given, as JSON. Of a further input, only that there was one."""
+        plain = replace(self, stays=None if self.stays is None else True)
         return {
             each.name: list(value) if isinstance(value, tuple) else value
             for each in fields(self)
-            if (value := getattr(self, each.name)) != each.default
+            if (value := getattr(plain, each.name)) != each.default
         }
 
 

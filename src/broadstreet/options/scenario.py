@@ -21,6 +21,17 @@ MODELS = {
     "gamma": (*_CONTINUOUS, "delay_sd"),
     "lognormal": (*_CONTINUOUS, "delay_sd"),
 }
+_ABOVE_ZERO = [
+    "mean_delay",
+    "delay_sd",
+    "activity_period",
+    "round_to",
+    "removed_after",
+    "infectees",
+]
+_ABOVE_ZERO += ["incubation", "incubation_sd", "test_every"]
+_NEEDS = {"incubation_sd": "incubation", "test_every": "tested", "source_hops": "sources"}
+_EXCLUDES = {"watched": "reported", "incubation": "lag"}
 SOURCE_RULES = ("uniform", "degree-bins", "degree")
 SOURCE_TIMES = ("hidden", "chance", "shown")
 
@@ -64,6 +75,16 @@ class Scenario:
         "RULE", "uniform (default), degree-bins or degree.", default="uniform", typed=str
     )
     degree_bins: int = _spread("N", "Default: 10.", default=10, typed=int)
+    sources: int = _spread(
+        "N", "Introductions, all within two delays. Default: 1.", default=1, typed=int
+    )
+    source_hops: int | None = _spread(
+        "N", "The further ones are at most this far from the first. Default: anywhere.", typed=int
+    )
+    removed_after: float | None = _spread("X", "The mean time until a case can infect no more.")
+    infectees: float = _spread(
+        "X", "With timed contacts, how many an average case would infect. Default: 3.", default=3.0
+    )
 
     timed: float = _seen(
         "P", "The share of reported cases that have a time. Default: 0.5.", default=0.5
@@ -79,6 +100,26 @@ class Scenario:
     noise: float = _seen("X", "The standard deviation of errors in the times.", default=0.0)
     lag: float = _seen("X", "The mean lag from infection to the recorded time.", default=0.0)
     round_to: float | None = _seen("X", "Round times down to multiples of this.")
+    incubation: float | None = _seen("X", "The times are onsets, on average this much later.")
+    incubation_sd: float | None = _seen("X", "Default: 0.4 of that.")
+    watched: float | None = _seen("P", "Only this share of the nodes is watched, ill or well.")
+    typos: float = _seen("P", "The share of times that are mistyped. Default: 0.", default=0.0)
+    tested: float = _seen(
+        "P", "The share of undated cases with a test on either side. Default: 0.", default=0.0
+    )
+    test_every: float | None = _seen("X", "The time between tests. Default: the mean delay.")
+    missing_links: float = _seen(
+        "P", "The share of links that nobody listed. Default: 0.", default=0.0
+    )
+
+    @property
+    def slotted(self) -> bool:
+        return "mean_delay" not in MODELS[self.model]
+
+    @property
+    def generation(self) -> float:
+        """About how long it takes to pass one link."""
+        return 1.0 if self.slotted else self.mean_delay
 
     @property
     def spread(self) -> float:
@@ -94,18 +135,29 @@ class Scenario:
             ("source_time", SOURCE_TIMES),
         ):
             self._require(name, getattr(self, name) in choices, f"one of {', '.join(choices)}")
-        for name in ("size", "boost", "degree_bins"):
-            value = getattr(self, name)
+        for name in ("size", "boost", "degree_bins", "sources", "source_hops"):
+            value = 1 if name == "source_hops" and self.source_hops is None else getattr(self, name)
             self._require(name, hasattr(value, "__index__") and value >= 1, "a whole number from 1")
-        for name in ("mean_delay", "delay_sd", "activity_period", "round_to"):
+        for name in _ABOVE_ZERO:
             value = getattr(self, name)
             self._require(name, value is None or 0 < value < math.inf, "a number above 0")
         for name in ("noise", "lag"):
             self._require(name, 0 <= getattr(self, name) < math.inf, "a number of 0 or more")
-        for name in ("timed", "superspreaders", "activity_amplitude"):
+        for name in (
+            "timed",
+            "superspreaders",
+            "activity_amplitude",
+            "typos",
+            "tested",
+            "missing_links",
+        ):
             self._require(name, 0 <= getattr(self, name) <= 1, "a share from 0 to 1")
         for name in ("transmission", "reported", "beta"):
             self._require(name, 0 < getattr(self, name) <= 1, "a share above 0 and up to 1")
+        self._require(
+            "watched", self.watched is None or 0 < self.watched <= 1, "a share above 0 and up to 1"
+        )
+        self._require("sources", self.sources <= self.size, "no more than --size")
         self._require("activity_phase", math.isfinite(self.activity_phase), "a finite number")
 
     def _require(self, name: str, holds: bool, wanted: str) -> None:
@@ -135,4 +187,12 @@ def scenario_from(options: Mapping[str, Any]) -> Scenario:
         raise InputError("--degree-bins applies only with --source-rule degree-bins. Add that.")
     if "boost" in given and not scenario.superspreaders:
         raise InputError("--boost applies only to superspreaders. Give --superspreaders a share.")
+    for name, other in _NEEDS.items():
+        if name in given and other not in given:
+            raise InputError(f"{flag_of(name)} applies only with {flag_of(other)}. Add that.")
+    for name, other in _EXCLUDES.items():
+        if name in given and other in given:
+            raise InputError(
+                f"{flag_of(name)} takes the place of {flag_of(other)}. Give one of them."
+            )
     return scenario

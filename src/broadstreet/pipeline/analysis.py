@@ -11,14 +11,15 @@ import polars as pl
 
 from broadstreet.cut import Cut
 from broadstreet.data.account import Account
-from broadstreet.data.answer import UNREPORTED_COLUMNS, label_columns
 from broadstreet.data.clock import Clock
 from broadstreet.data.estimate import Caveat, Estimate
+from broadstreet.data.outbreak import Outbreak, Role
 from broadstreet.methods import choose_method
-from broadstreet.methods.ranks import rank_cases
+from broadstreet.options.declare import WITH_PROBABILITIES
 from broadstreet.options.settings import DEFAULT_LEVEL, Settings
+from broadstreet.pipeline.labelling import label_estimate
 from broadstreet.pipeline.result import Result
-from broadstreet.support.arrays import Bools, Floats, Ints
+from broadstreet.support.arrays import Bools
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import counted, listed
 
@@ -43,17 +44,16 @@ class Job:
 def analyse(job: Job) -> Result:
     """Run the job's method and label what it finds."""
     cut, outbreak = job.cut, job.cut.outbreak
-    _refuse_if_nothing_to_go_on(cut)
+    _refuse_the_impossible(cut, job.settings)
     estimate = choose_method(job.method).run(outbreak, job.settings)
-    ranks = rank_cases(outbreak, estimate)
-    ranking, unreported = _tables(job, estimate, ranks)
+    tables = label_estimate(cut, job.clock, estimate)
     caveats = [*_input_caveats(cut), *estimate.caveats]
     has_probabilities = estimate.probability is not None
     given = {name: value for name, value in asdict(job.settings).items() if value is not None}
     return Result(
         method=job.method,
-        ranking=ranking,
-        unreported=unreported,
+        ranking=tables.ranking,
+        unreported=tables.unreported,
         mean_delay=None if estimate.mean_delay is None else float(estimate.mean_delay),
         time_unit=job.clock.unit,
         level=(job.settings.level or DEFAULT_LEVEL) if has_probabilities else None,
@@ -65,14 +65,36 @@ def analyse(job: Job) -> Result:
         inputs=_inputs(job),
         options={"method": job.method, **given, **job.options},
         version=VERSION,
-        _contacts=partial(_contacts, cut),
+        _contacts=partial(_contacts, cut, tables.shown),
         _compare=partial(_second_opinions, job),
+        _origins=tables.origins,
+        **_figures(cut, estimate),
     )
 
 
-def _refuse_if_nothing_to_go_on(cut: Cut) -> None:
+def _figures(cut: Cut, estimate: Estimate) -> dict[str, Any]:
+    if (beginning := estimate.beginning) is None:
+        return {}
+    return {
+        "unlisted_probability": max(
+            1 - float(beginning.probability[cut.outbreak.is_case].sum()), 0.0
+        ),
+        "expected_introductions": float(beginning.introduction.sum()),
+        "reported_share": float(beginning.reported_share),
+    }
+
+
+def _refuse_the_impossible(cut: Cut, settings: Settings) -> None:
     outbreak = cut.outbreak
-    if outbreak.size > 1 and not len(outbreak.contacts.nodes) and not outbreak.timed.any():
+    if (settings.sources or 0) > (most := int(outbreak.may_be_first.sum())):
+        raise InputError(
+            f"--sources is {settings.sources:,}, but only {counted(most, 'case')} could have come "
+            "from an introduction. Give fewer, or leave it out to have it fitted."
+        )
+    named = outbreak.records.role != Role.AROUND
+    tails, heads = outbreak.contacts.edges()
+    linked, timed = named[tails] & named[heads], ~np.isnan(outbreak.best_times)
+    if named.sum() > 1 and not linked.any() and not timed.any():
         raise InputError(
             "No case has a time and no two cases are linked, so there is nothing to go on. Check "
             "that the cases and the network use the same ids, and name the times with "
@@ -97,7 +119,7 @@ def _input_caveats(cut: Cut) -> list[Caveat]:
             "first rests on their times and sizes alone."
         )
         found.append(Caveat(text))
-    if connectors := int((~outbreak.is_case).sum()):
+    if connectors := _connectors(outbreak) * (not outbreak.watched):
         text = (
             f"The cases alone do not connect, so paths may run through "
             f"{counted(connectors, 'node')} not listed as cases. The ranking is for the first "
@@ -107,68 +129,18 @@ def _input_caveats(cut: Cut) -> list[Caveat]:
     return found
 
 
+def _connectors(outbreak: Outbreak) -> int:
+    return int(np.isin(outbreak.records.role, (Role.NAMED, Role.CONNECTOR)).sum())
+
+
 def _worded(caveat: Caveat, cut: Cut) -> str:
     names = sorted(str(cut.labels[node]) for node in caveat.nodes)
     return caveat.text.replace("{nodes}", listed(names, most=10))
 
 
-def _connectors_used(is_case: Bools, parent: Ints) -> Bools:
-    used = is_case.copy()
-    front = np.flatnonzero(is_case)
-    while len(front):
-        above = parent[front]
-        front = above[(above >= 0) & ~used[above]]
-        used[front] = True
-    return used & ~is_case
-
-
-def _tables(job: Job, estimate: Estimate, ranks: Ints) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The ranking of the cases, and the connectors that the tree runs through."""
-    outbreak, labels = job.cut.outbreak, job.cut.labels
-    parent = outbreak.infector if estimate.parent is None else estimate.parent
-    blank = np.full(outbreak.size, np.nan)
-    by_id = np.argsort(job.cut.ids.arg_sort().to_numpy())
-    order = np.lexsort([by_id, parent >= 0, ranks])
-    cases = order[outbreak.is_case[order]]
-    rows = np.concatenate([cases, order[_connectors_used(outbreak.is_case, parent)[order]]])
-
-    def numbers(name: str, values: Floats | None) -> pl.Series:
-        chosen = (blank if values is None else values)[rows].astype(np.float64)
-        return pl.Series(name, np.where(np.isfinite(chosen), chosen, np.nan), nan_to_null=True)
-
-    def times(name: str, inferred: Floats | None, observed: Floats) -> pl.Series:
-        values = np.where(outbreak.timed, observed, blank if inferred is None else inferred)
-        return job.clock.column(values[rows]).rename(name)
-
-    named: dict[str, list[Any]] = {
-        "node": [labels[row] for row in rows.tolist()],
-        "infector": [None if row < 0 else labels[row] for row in parent[rows].tolist()],
-    }
-    node, infector = label_columns(named, named["node"])
-    table = pl.DataFrame(
-        [
-            pl.Series("rank", ranks[rows]),
-            node,
-            numbers("score", estimate.score),
-            numbers("probability", estimate.probability),
-            pl.Series("cluster", outbreak.cluster[rows] + 1),
-            times("time", estimate.times, outbreak.times),
-            pl.Series("time_observed", outbreak.timed[rows]),
-            infector,
-            pl.Series("infector_observed", outbreak.infector[rows] >= 0),
-            numbers("infector_probability", estimate.parent_probability),
-            numbers("cluster_probability", estimate.cluster_probability),
-            times("time_low", estimate.time_low, blank),
-            times("time_high", estimate.time_high, blank),
-            numbers("dating_gain", estimate.dating_gain),
-        ]
-    )
-    unreported = pl.DataFrame([table[name][len(cases) :] for name in UNREPORTED_COLUMNS])
-    return table.head(len(cases)), unreported
-
-
 def _inputs(job: Job) -> dict[str, Any]:
     outbreak = job.cut.outbreak
+    named, (tails, heads) = outbreak.records.role != Role.AROUND, outbreak.contacts.edges()
     return {
         "network": job.network_account.to_dict() | {"directed": job.cut.directed},
         "cases": job.cases_account.to_dict()
@@ -178,17 +150,18 @@ def _inputs(job: Job) -> dict[str, Any]:
             "timed": int(outbreak.timed.sum()),
             "known_infectors": int((outbreak.infector >= 0).sum()),
             "not_in_network": int((outbreak.is_case & ~job.cut.in_network).sum()),
-            "connectors": int((~outbreak.is_case).sum()),
-            "links": len(outbreak.contacts.nodes) // 2,
+            "connectors": _connectors(outbreak),
+            "links": int((named[tails] & named[heads]).sum()) // 2,
             "clusters": int(outbreak.cluster[-1]) + 1,
         },
     }
 
 
-def _contacts(cut: Cut) -> list[tuple[Hashable, Hashable]]:
+def _contacts(cut: Cut, shown: Bools) -> list[tuple[Hashable, Hashable]]:
     by_id = np.argsort(cut.ids.arg_sort().to_numpy())
     tails, heads = (cut.outbreak.forward if cut.directed else cut.outbreak.contacts).edges()
     edges = np.lexsort([by_id[heads], by_id[tails]])
+    edges = edges[shown[tails[edges]] & shown[heads[edges]]]
     if not cut.directed:
         edges = edges[by_id[tails[edges]] < by_id[heads[edges]]]
     pairs = zip(tails[edges].tolist(), heads[edges].tolist(), strict=True)
@@ -196,11 +169,14 @@ def _contacts(cut: Cut) -> list[tuple[Hashable, Hashable]]:
 
 
 def _second_opinions(job: Job) -> dict[str, pl.DataFrame]:
-    if job.cut.outbreak.size > _LARGEST_FOR_SECOND_OPINIONS:
+    cut = job.cut if job.method not in WITH_PROBABILITIES else job.cut.narrowed()
+    if cut.outbreak.size > _LARGEST_FOR_SECOND_OPINIONS:
         return {}
     settings = Settings(mean_delay=job.settings.mean_delay)
     opinions = {}
     for method in _SECOND_OPINIONS:
         if method != job.method:
-            opinions[method] = analyse(replace(job, method=method, settings=settings)).ranking
+            opinions[method] = analyse(
+                replace(job, cut=cut, method=method, settings=settings)
+            ).ranking
     return opinions

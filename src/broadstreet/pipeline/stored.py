@@ -6,7 +6,14 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.data.answer import SCHEMA, UNREPORTED_COLUMNS, label_columns
+from broadstreet.data.answer import (
+    BEGINNING_FIGURES,
+    ORIGIN_COLUMNS,
+    SCHEMA,
+    TIME_COLUMNS,
+    UNREPORTED_COLUMNS,
+    label_columns,
+)
 from broadstreet.pipeline.result import Result
 from broadstreet.readers.tables.records import parse_json
 from broadstreet.readers.tables.sources import decode, read_source
@@ -16,6 +23,7 @@ from broadstreet.support.files import PathLike
 _WHOLE = {
     "rank": pl.Int64,
     "cluster": pl.Int64,
+    "listed": pl.Boolean,
     "time_observed": pl.Boolean,
     "infector_observed": pl.Boolean,
 }
@@ -50,13 +58,15 @@ def read_result(stored: PathLike | dict[str, Any]) -> Result:
 
 def _result(data: dict[str, Any]) -> Result:
     kind, zone = data["inputs"]["cases"]["time_kind"], data["inputs"]["cases"]["time_zone"]
-    labels = [row["node"] for row in (*data["ranking"], *data["unreported"])]
+    figures: dict[str, Any] = {name: data.get(name) for name in BEGINNING_FIGURES}
+    origins = data.get("origins") or []
+    labels = [row["node"] for row in (*data["ranking"], *data["unreported"], *origins)]
 
     def column(name: str, rows: list[dict[str, Any]]) -> pl.Series:
         values = [row[name] for row in rows]
         if name in ("node", "infector"):
             return label_columns({name: values}, labels)[0]
-        if name in ("time", "time_low", "time_high") and kind in ("date", "datetime"):
+        if name in TIME_COLUMNS and kind in ("date", "datetime"):
             parse, dtype = (
                 (date, pl.Date()) if kind == "date" else (datetime, pl.Datetime("us", zone))
             )
@@ -76,4 +86,8 @@ def _result(data: dict[str, Any]) -> Result:
         inputs=data["inputs"],
         options=data["options"],
         version=data["version"],
+        **figures,
+        _origins=pl.DataFrame([column(name, origins) for name in ORIGIN_COLUMNS])
+        if origins
+        else None,
     )

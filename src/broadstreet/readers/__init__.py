@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from broadstreet.data.cases import Cases
+from broadstreet.data.cases import Cases, Reach
 from broadstreet.data.network import LoadedNetwork, Network
 from broadstreet.options.reading import Reading
 from broadstreet.readers.cases.opening import read_line_list
@@ -13,6 +13,7 @@ from broadstreet.readers.documents import Role, parse_document
 from broadstreet.readers.joining import join_inputs
 from broadstreet.readers.networks.graph_nodes import named_as_the_cases, nodes_of
 from broadstreet.readers.networks.opening import document_network, open_network
+from broadstreet.readers.networks.stays import read_stays
 from broadstreet.readers.tables.sources import is_path, read_source
 from broadstreet.support.errors import InputError
 
@@ -29,11 +30,19 @@ def read_network(
     encoding: str | None = None,
     real_id: Any = (),
     missing: Any = (),
+    weight_column: str | None = None,
+    time_column: str | None = None,
+    end_column: str | None = None,
+    day_first: bool | None = None,
+    time_format: str | None = None,
+    time_zone: str | None = None,
+    decimal: str | None = None,
 ) -> Network:
     """Read a network once, to use it for many outbreaks.
 
     `network` is a path, a NetworkX or igraph graph, a SciPy sparse matrix, a pandas or Polars
     frame, or pairs. A large edge file, or a folder of them, is not loaded but scanned when used.
+    `time_column` and `end_column` say when each contact happened, or began and ended.
 
     >>> read_network([("ann", "bo"), ("bo", "cy")])
     <Network: 3 nodes, 2 undirected edges>
@@ -48,11 +57,20 @@ def read_network(
         encoding=encoding,
         real_id=real_id,
         missing=missing,
+        weight_column=weight_column,
+        contact_time_column=time_column,
+        contact_end_column=end_column,
+        day_first=day_first,
+        time_format=time_format,
+        time_zone=time_zone,
+        decimal=decimal,
     )
     return open_network(network, reading)
 
 
-def read_inputs(network: Any, cases: Any, reading: Reading) -> tuple[LoadedNetwork, Cases]:
+def read_inputs(
+    network: Any, cases: Any, reading: Reading, reach: Reach = Reach.CONNECTORS
+) -> tuple[LoadedNetwork, Cases]:
     """The cases of one outbreak, and as much of the network as they need."""
     if network is None and cases is None:
         raise InputError("Give the cases with --cases, and their contacts with --network.")
@@ -60,7 +78,7 @@ def read_inputs(network: Any, cases: Any, reading: Reading) -> tuple[LoadedNetwo
         source = read_source(Path("-"))
         network = document_network(parse_document(source, Role.network(reading)), reading)
         cases = parse_document(source, Role.cases(reading))
-        reading = replace(reading, reverse=False, from_column=None, to_column=None)
+        reading = reading.for_read_network()
     if reading.sheet and not reading.network_sheet and not _is_workbook(cases):
         reading = replace(reading, network_sheet=reading.sheet)
 
@@ -72,10 +90,11 @@ def read_inputs(network: Any, cases: Any, reading: Reading) -> tuple[LoadedNetwo
                 "Give the cases with --cases. Only a graph whose nodes carry times can do without."
             )
         line_list = read_line_list(nodes.table(), reading)
+    line_list, stays = line_list.reaching(reach), read_stays(reading)
     if opened is None:
-        return join_inputs(None, line_list, reading)
+        return join_inputs(None, line_list, reading, stays)
     loaded = named_as_the_cases(opened._excerpt([line_list.cases]), line_list.cases.ids)
-    return join_inputs(loaded, line_list, reading)
+    return join_inputs(loaded, line_list, reading, stays)
 
 
 def _is_workbook(thing: Any) -> bool:

@@ -46,14 +46,13 @@ class Role:
 
     @classmethod
     def network(cls, reading: Reading) -> "Role":
-        named = list(filter(None, (reading.from_column, reading.to_column)))
         keys = ("links", "edges", "contacts", "relationships")
         return cls(
             "network",
             reading.network_sheet,
             "--network-sheet",
             reading.network_header,
-            named,
+            reading.link_columns,
             keys,
             reading.encoding,
         )
@@ -69,6 +68,13 @@ class Role:
             reading.case_columns,
             keys,
             reading.encoding,
+        )
+
+    @classmethod
+    def stays(cls, reading: Reading) -> "Role":
+        named, keys = reading.stay_columns, ("stays", "admissions")
+        return cls(
+            "stays", reading.stays_sheet, "--stays-sheet", None, named, keys, reading.encoding
         )
 
 

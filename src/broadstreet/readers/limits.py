@@ -9,6 +9,7 @@ NESTING = 64
 COLUMNS = 20_000
 DECLARED_NODES = 20_000_000  # that a file announces without listing
 GROUP_PAIRS = 2_000_000
+STAY_PAIRS = 5_000_000
 LARGE_GROUP = 200
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from broadstreet.data.account import Account
+from broadstreet.data.cases import Reach
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.reading import Reading
 from broadstreet.readers.cases.line_list import LineList, merge_rows
@@ -64,7 +65,7 @@ def read_outbreak_rows(cases: Any, reading: Reading) -> CaseRows:
     return rows
 
 
-def split_outbreaks(rows: CaseRows, reading: Reading) -> Outbreaks:
+def split_outbreaks(rows: CaseRows, reading: Reading, reach: Reach = Reach.CONNECTORS) -> Outbreaks:
     parts = {
         key[0]: frame for key, frame in rows.frame.partition_by("outbreak", as_dict=True).items()
     }
@@ -74,13 +75,10 @@ def split_outbreaks(rows: CaseRows, reading: Reading) -> Outbreaks:
     line_lists: dict[str, LineList | InputError] = {}
     with progress.task("Reading the outbreaks", len(parts)) as advance:
         for name in names["name"]:
-            own = replace(
-                rows,
-                frame=parts[name],
-                account=Account(len(parts[name]), columns=rows.account.columns),
-            )
+            account = Account(len(parts[name]), columns=rows.account.columns)
+            own = rows.of_outbreak(name, parts[name], account)
             try:
-                line_lists[name] = merge_rows(own, reading)
+                line_lists[name] = merge_rows(own, reading).reaching(reach)
             except InputError as error:
                 line_lists[name] = error
             advance(1)

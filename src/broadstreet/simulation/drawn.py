@@ -1,5 +1,6 @@
-"""Outbreaks whose network is drawn from the outbreak itself: traced contacts, and reposts."""
+"""Outbreaks of their own making: traced contacts, reposts, and cascades among followers."""
 
+import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -83,3 +84,47 @@ def _cascade(nodes: Ints, audience: Floats, direct: float, tail: float, rng: Gen
         times[user] = np.ceil(times[parent[user]] + delays[user])
     order = np.argsort(times, kind="stable")
     return Epidemic(nodes[order], times[order], np.append(-1, nodes[parent[order[1:]]]))
+
+
+def follower_graph(size: int, rng: Generator) -> LoadedNetwork:
+    """Edges run from the followed to their followers, who cluster by interest and follow back."""
+    audience = np.minimum(1 + rng.pareto(rng.uniform(0.8, 1.6), size), size / 10)
+    appetite = rng.lognormal(0, rng.uniform(0.6, 1.3), size) * audience ** rng.uniform(0, 0.4)
+    follower = np.repeat(
+        np.arange(size), rng.poisson(appetite / appetite.mean() * log_uniform(rng, 3, 22))
+    )
+    cumulative, circle = np.append(0, np.cumsum(audience)), int(log_uniform(rng, 60, size))
+    inside = rng.random(len(follower)) < rng.uniform(0.4, 0.9)
+    low = np.where(inside, follower // circle * circle, 0)
+    high = np.where(inside, np.minimum(low + circle, size), size)
+    followed = np.searchsorted(cumulative, rng.uniform(cumulative[low], cumulative[high])) - 1
+    followed = followed.clip(0, size - 1)
+    back = rng.random(len(follower)) < rng.uniform(0.05, 0.8) / audience[followed] ** 0.25
+    tails, heads = np.append(followed, follower[back]), np.append(follower, followed[back])
+    return LoadedNetwork.from_numbers(size, tails, heads, directed=True)
+
+
+def follower_cascade(network: LoadedNetwork, source: int, most: int, rng: Generator) -> Epidemic:
+    """Followers pass it on after heavy-tailed delays, and some find it without following anyone."""
+    graph, count = network.forward, network.node_count
+    onward, strays = log_uniform(rng, 0.2, 1.1), rng.uniform(0, 0.5) * (rng.random() < 0.8)
+    tail, slower = rng.uniform(1.0, 2.3), log_uniform(rng, 0.5, 2)
+    direct = min(most * rng.uniform(0.1, 0.9) / max(graph.degrees[source], 1), 0.9)
+    chance = min(onward / (len(graph.nodes) / count), direct)
+    found, queue = dict[int, tuple[float, int]](), [(0.0, source, -1)]
+    while queue and len(found) < most:
+        now, user, infector = heapq.heappop(queue)
+        if user in found:
+            continue
+        found[user] = (now, infector)
+        followers = graph.nodes[graph.start[user] : graph.start[user + 1]]
+        takers = followers[rng.random(len(followers)) < (chance if infector >= 0 else direct)]
+        others = graph.nodes[
+            rng.integers(len(graph.nodes), size=rng.poisson(len(takers) * strays / (1 - strays)))
+        ]
+        for group, pace in ((takers, slower if infector >= 0 else 1), (others, 2)):
+            times = now + pace * rng.lognormal(0, tail, len(group))
+            for time, other in zip(times.tolist(), group.tolist(), strict=True):
+                heapq.heappush(queue, (time, other, user))
+    when, infectors = zip(*found.values(), strict=True)
+    return Epidemic(np.array(list(found)), np.array(when), np.array(infectors))

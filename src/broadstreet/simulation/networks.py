@@ -99,19 +99,19 @@ def proximity(size: int, rng: Generator) -> Edges:
 def households(size: int, rng: Generator) -> Edges:
     """Everyone has a home; some also share a class or a workplace, or have a friend elsewhere."""
     friends = rng.integers(size, size=(2, size // 3))
-    homes = _groups(size, 1.0, rng.uniform(2.5, 6), rng)
-    classes = _groups(size, rng.uniform(0.3, 0.9), log_uniform(rng, 4, 30), rng)
+    homes = groups(size, 1.0, rng.uniform(2.5, 6), rng)
+    classes = groups(size, rng.uniform(0.3, 0.9), log_uniform(rng, 4, 30), rng)
     return tuple(np.hstack([friends, homes, classes]))
 
 
 def village(size: int, rng: Generator) -> Edges:
     """Homes, and a few classes or wards so large that most people are contacts of many."""
-    homes = _groups(size, 1.0, rng.uniform(2, 6), rng)
-    classes = _groups(size, rng.uniform(0.6, 1), size / rng.uniform(1.5, 6), rng)
+    homes = groups(size, 1.0, rng.uniform(2, 6), rng)
+    classes = groups(size, rng.uniform(0.6, 1), size / rng.uniform(1.5, 6), rng)
     return tuple(np.hstack([homes, classes]))
 
 
-def _groups(size: int, share: float, group_size: float, rng: Generator) -> Ints:
+def groups(size: int, share: float, group_size: float, rng: Generator) -> Ints:
     """All pairs within groups that a share of the people fall into."""
     people = rng.permutation(size)[: int(size * share)]
     group = np.sort(rng.integers(max(1, round(len(people) / group_size)), size=len(people)))
@@ -146,3 +146,14 @@ def _draw(weights: Floats, count: int, rng: Generator) -> Ints:
     cumulative = np.cumsum(weights)
     drawn: Ints = np.searchsorted(cumulative, rng.random(count) * cumulative[-1])
     return drawn
+
+
+def cliques(size: int, rng: Generator) -> Edges:
+    """Small groups in which all meet, joined by a few links that are near or far."""
+    width = int(rng.integers(3, 10))
+    one, other = np.triu_indices(width, 1)
+    firsts = np.arange(size // width)[:, None] * width
+    bridges = rng.integers(size, size=int(size * rng.uniform(1.2, 4.5) / width))
+    reach = size if rng.random() < 0.6 else width * int(log_uniform(rng, 3, 30))
+    far_ends = (bridges + rng.integers(1, reach + 1, len(bridges))) % size
+    return np.append(firsts + one, bridges), np.append(firsts + other, far_ends)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from broadstreet.options.scenario import Scenario
+from broadstreet.options.settings import USUAL_INCUBATION_SPREAD
 from broadstreet.support.arrays import Floats, Ints
 
 
@@ -34,6 +35,9 @@ def observe(times: Floats, scenario: Scenario, rng: Generator) -> Sighting:
 
     stamps = np.full(count, np.nan)
     stamps[shown] = times[rows[shown]] + _errors(scenario, wanted, rng)
+    if mean := scenario.incubation:
+        scale = (scenario.incubation_sd or USUAL_INCUBATION_SPREAD * mean) ** 2 / mean
+        stamps += rng.gamma(mean / scale, scale, count)
     if scenario.round_to:
         stamps = np.floor(stamps / scenario.round_to) * scenario.round_to
     return Sighting(rows, stamps)

@@ -18,11 +18,19 @@ SPIKEM_HORIZON = 10_000  # slots after which a case infects no one
 
 
 class Epidemic(NamedTuple):
-    """The infected nodes in order of infection, the source first and at time zero."""
+    """The infected nodes in order of infection, the source first."""
 
     nodes: Ints
     times: Floats
-    infectors: Ints  # nodes of the network; -1 for the source
+    infectors: Ints  # nodes of the network; -1 for an introduction
+    removed: Floats | None = None
+
+
+class Starts(NamedTuple):
+    """Where and when it is brought in, unless it has got there by then."""
+
+    nodes: Ints
+    times: Floats
 
 
 class _Law(NamedTuple):
@@ -38,8 +46,21 @@ class _Law(NamedTuple):
     period: float
 
 
-def spread(network: LoadedNetwork, scenario: Scenario, source: int, rng: Generator) -> Epidemic:
-    """One epidemic, stopped at `scenario.size` cases. It may die out before that."""
+def spread(
+    network: LoadedNetwork,
+    scenario: Scenario,
+    starts: Starts | int,
+    rng: Generator,
+    infectious_for: Floats | None = None,
+) -> Epidemic:
+    """One epidemic, stopped at `scenario.size` cases. It may die out before that.
+
+    `infectious_for` has a span for each case, in order of infection.
+    """
+    if not isinstance(starts, Starts):
+        starts = Starts(np.array([starts]), np.zeros(1))
+    if infectious_for is None:
+        infectious_for = np.full(scenario.size, np.inf)
     law = _Law(
         list(MODELS).index(scenario.model),
         float(scenario.mean_delay),
@@ -52,7 +73,7 @@ def spread(network: LoadedNetwork, scenario: Scenario, source: int, rng: Generat
         float(scenario.activity_phase),
         float(scenario.activity_period),
     )
-    return Epidemic(*_run(network.forward, network.backward, law, source, int(scenario.size), rng))
+    return Epidemic(*_run(network.forward, network.backward, law, starts, infectious_for, rng))
 
 
 @cache
@@ -63,13 +84,20 @@ def _exposure(beta: float) -> Floats:
 
 @kernel
 def _run(
-    forward: Adjacency, backward: Adjacency, law: _Law, source: int, size: int, rng: Generator
+    forward: Adjacency,
+    backward: Adjacency,
+    law: _Law,
+    starts: Starts,
+    infectious_for: Floats,
+    rng: Generator,
 ) -> tuple[Ints, Floats, Ints]:
-    count = len(forward.start) - 1
+    count, size = len(forward.start) - 1, len(infectious_for)
     infected = np.zeros(count, np.bool_)
     resistance = np.zeros(count if law.model == _LT else 0, np.int64)
     nodes, infectors, times = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
-    queue = [(0.0, 0.0, source, -1)]  # The second number breaks ties within a slot by lot.
+    # The second number breaks ties within a slot by lot.
+    queue = [(starts.times[at], 0.0, starts.nodes[at], -1) for at in range(len(starts.nodes))]
+    heapq.heapify(queue)
     found = 0
     while queue and found < size:
         now, _, node, infector = heapq.heappop(queue)
@@ -94,7 +122,7 @@ def _run(
             else:
                 for _ in range(tries):
                     delay = min(delay, _delay(law, now, rng))
-            if delay < np.inf:
+            if delay < np.inf and delay <= infectious_for[found - 1]:
                 heapq.heappush(queue, (now + delay, rng.random(), other, node))
     return nodes[:found], times[:found], infectors[:found]
 

@@ -12,9 +12,7 @@ from broadstreet.batch.workers import start_workers
 from broadstreet.methods import METHODS, choose_method
 from broadstreet.options.reading import Reading
 from broadstreet.options.scenario import Scenario, scenario_from
-from broadstreet.readers.networks.opening import open_network
-from broadstreet.simulation.simulate import generator
-from broadstreet.simulation.simulator import Simulator
+from broadstreet.simulation.simulate import generator, simulator_for
 from broadstreet.studies import measures
 from broadstreet.studies.example import Example, simulated_example
 from broadstreet.studies.real import real_examples
@@ -81,6 +79,7 @@ def evaluate(
     simulating = {
         each.name: value
         for each in fields(Scenario)
+        if options.get(each.name) is not True or each.name != "watched"
         if (value := options.pop(each.name, None)) is not None
     }
     reading, scenario = Reading.of(**options), scenario_from(simulating)
@@ -88,7 +87,12 @@ def evaluate(
     with start_workers(scheduler, workers) as pool:
         if cases is None:
             names: Sequence[object] = range(runs or USUAL_RUNS)
-            examples = _simulated(network, reading, scenario, len(names), seed)
+            if network is None and reading.stays is None:
+                raise InputError("Give --network to simulate on, or real outbreaks with --cases.")
+            simulator = simulator_for(network, reading, simulating)
+            examples: Iterator[Example] = (
+                simulated_example(simulator, generator(seed, run)) for run in range(len(names))
+            )
         else:
             if ignored := sorted(set(simulating) - {"timed", "source_time"}):
                 raise InputError(
@@ -104,17 +108,3 @@ def evaluate(
         )
         grades = measures.grade_all(trials, len(names), pool, "Grading the methods")
     return Evaluation(measures.scores(grades, [], gammas), grades)
-
-
-def _simulated(
-    network: Any, reading: Reading, scenario: Scenario, runs: int, seed: int
-) -> Iterator[Example]:
-    if network is None:
-        raise InputError("Give --network to simulate on, or real outbreaks with --cases.")
-    if reading.case_columns:
-        raise InputError(
-            f"The column {reading.case_columns[0]!r} is one of the cases. Give --cases, or leave "
-            "it out."
-        )
-    simulator = Simulator(open_network(network, reading)._whole(), scenario)
-    return (simulated_example(simulator, generator(seed, run)) for run in range(runs))

@@ -8,15 +8,27 @@ import numpy as np
 import polars as pl
 
 from broadstreet.batch.workers import Workers
+from broadstreet.data.answer import set_size
+from broadstreet.data.estimate import Estimate
 from broadstreet.data.graph import breadth_first
 from broadstreet.methods import choose_method
 from broadstreet.methods.ranks import rank_cases
-from broadstreet.options.settings import DEFAULT_LEVEL, Settings
+from broadstreet.options.declare import WITH_PROBABILITIES
+from broadstreet.options.settings import DEFAULT_LEVEL
 from broadstreet.studies.example import Example
 from broadstreet.support import progress
+from broadstreet.support.arrays import Floats
 
 _Z = 1.96  # for 95% intervals
 _NODES_A_TASK = 3_000
+_OF_ORIGINS = (
+    "origin_top1",
+    "origin_covered",
+    "origin_set_size",
+    "introductions_found",
+    "introductions_off",
+    "infectors",
+)
 
 
 class Trial(NamedTuple):
@@ -29,8 +41,9 @@ class Trial(NamedTuple):
 
 def grade(example: Example, method: str) -> dict[str, Any]:
     """Where the method put the source: how many cases are `ahead` of it, and how many `level`."""
-    outbreak, source = example
-    estimate = choose_method(method).run(outbreak, Settings())
+    seen = example if method in WITH_PROBABILITIES else example.narrow
+    outbreak, source = seen.outbreak, seen.source
+    estimate = choose_method(method).run(outbreak, seen.settings)
     ranks = rank_cases(outbreak, estimate)
     hops = breadth_first(outbreak.contacts, np.array([source]))[1][ranks == 1]
     grades: dict[str, Any] = {
@@ -41,14 +54,43 @@ def grade(example: Example, method: str) -> dict[str, Any]:
         "hops": float(hops[hops >= 0].mean()) if (hops >= 0).any() else None,
     }
     if estimate.probability is None:
-        return grades | dict.fromkeys(("covered", "set_size", "stated"))
+        return grades | dict.fromkeys(("covered", "set_size", "stated", *_OF_ORIGINS))
     order = np.argsort(-estimate.probability)
     last = order[np.searchsorted(np.cumsum(estimate.probability[order]), DEFAULT_LEVEL - 1e-9)]
     return grades | {
         "covered": float(ranks[source] <= ranks[last]),
         "set_size": float(((ranks > 0) & (ranks <= ranks[last])).sum()),
         "stated": float(estimate.probability.max()),
+        **_grade_origins(example, estimate),
     }
+
+
+def _grade_origins(example: Example, estimate: Estimate) -> dict[str, float | None]:
+    """How well it found the very first, listed or not, the introductions and the infectors."""
+    truth, beginning = example.truth, estimate.beginning
+    if truth is None or beginning is None or estimate.parent is None:
+        return dict.fromkeys(_OF_ORIGINS)
+
+    def among_best(values: Floats, node: int, places: int) -> float:
+        ahead, level = (values > values[node]).sum(), (values == values[node]).sum()
+        return float(np.clip((places - ahead) / level, 0, 1))
+
+    chances, ordered = beginning.probability, np.sort(beginning.probability)[::-1]
+    members = chances >= ordered[set_size(ordered, DEFAULT_LEVEL) - 1]
+    found = [
+        among_best(beginning.introduction, node, truth.introductions)
+        for node in np.flatnonzero(truth.introduced).tolist()
+    ]
+    infected = example.outbreak.is_case & (truth.infector != -1)
+    figures = (
+        truth.is_origin * among_best(chances, truth.entry, 1),
+        float(truth.is_origin and members[truth.entry]),
+        float(members.sum()),
+        sum(found) / truth.introductions,
+        abs(float(beginning.introduction.sum()) - truth.introductions),
+        float((estimate.parent == truth.infector)[infected].mean()) if infected.any() else None,
+    )
+    return dict(zip(_OF_ORIGINS, figures, strict=True))
 
 
 def grade_all(trials: Iterable[Trial], count: int, workers: Workers, label: str) -> pl.DataFrame:
@@ -59,7 +101,7 @@ def grade_all(trials: Iterable[Trial], count: int, workers: Workers, label: str)
             graded += bundle
             advance(len(bundle))
     rows = [row for _, own in sorted(graded, key=lambda each: each[0]) for row in own]
-    floats = dict.fromkeys(("hops", "covered", "set_size", "stated"), pl.Float64)
+    floats = dict.fromkeys(("hops", "covered", "set_size", "stated", *_OF_ORIGINS), pl.Float64)
     return pl.DataFrame(rows, schema_overrides=floats, infer_schema_length=None)
 
 
@@ -131,4 +173,10 @@ def scores(grades: pl.DataFrame, keys: Sequence[str], gammas: Sequence[float]) -
         *average(pl.col("hops"), "hops"),
         *share(pl.col("covered"), "covered"),
         *average(pl.col("set_size"), "set_size"),
+        *(each for name in _OF_ORIGINS[:2] for each in share(_floats(name), name)),
+        *(each for name in _OF_ORIGINS[2:] for each in average(_floats(name), name)),
     )
+
+
+def _floats(name: str) -> pl.Expr:
+    return pl.col(name).cast(pl.Float64)

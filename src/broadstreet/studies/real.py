@@ -8,13 +8,14 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
-from broadstreet.cut import cut_outbreak
+from broadstreet.data.cases import Reach
 from broadstreet.options.reading import Reading
 from broadstreet.readers.cases.columns import truth
 from broadstreet.readers.joining import join_inputs
+from broadstreet.readers.networks.stays import read_stays
 from broadstreet.readers.outbreaks import read_outbreak_rows, split_outbreaks
 from broadstreet.simulation.simulate import generator
-from broadstreet.studies.example import Example
+from broadstreet.studies.example import Example, example_of
 from broadstreet.support.arrays import Floats
 from broadstreet.support.errors import InputError
 
@@ -47,8 +48,8 @@ def real_examples(
         chosen = names.gather(generator(seed).permutation(len(names))[:most])
         rows = replace(rows, frame=rows.frame.filter(pl.col("outbreak").is_in(chosen.implode())))
     sources = _sources(rows.origin, rows.frame)
-    outbreaks = split_outbreaks(rows, reading)
-    loaded = outbreaks.excerpt(network, reading)
+    outbreaks = split_outbreaks(rows, reading, Reach.AROUND)
+    loaded, stays = outbreaks.excerpt(network, reading), read_stays(reading)
 
     def examples() -> Iterator[Example]:
         for place, (name, line_list) in enumerate(outbreaks.line_lists.items()):
@@ -66,9 +67,9 @@ def real_examples(
             own = replace(
                 own, times=times, infectors=own.infectors if reading.infector_column else None
             )
-            joined, own = join_inputs(loaded, replace(line_list, cases=own), reading)
-            cut = cut_outbreak(joined, own)
-            yield Example(cut.outbreak, cut.ids.to_list().index(own.ids[source]))
+            yield example_of(
+                *join_inputs(loaded, replace(line_list, cases=own), reading, stays), source
+            )
 
     return list(outbreaks.line_lists), examples()
 

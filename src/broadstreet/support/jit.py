@@ -11,16 +11,19 @@ import numba
 from numba.core import event
 
 from broadstreet.support import progress
+from broadstreet.support.kernel_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_REORDERED = {"reassoc", "contract", "nsz", "arcp"}
+
 
 def _compiled(function: Function, **options: object) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable: compile anew in each process.
-        return cast(Function, numba.njit(**options)(function))
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**options)(function)
+    if not numba.config.DISABLE_JIT:
+        keep_on_disk(compiled)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
@@ -36,7 +39,12 @@ def inner_kernel(function: Function) -> Function:
 
 def vector_kernel(function: Function) -> Function:
     """Compile with sums free to be reordered, so that they run on vector units."""
-    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    return _compiled(function, fastmath=_REORDERED)
+
+
+def vector_step(function: Function) -> Function:
+    """An `inner_kernel` of a `vector_kernel`."""
+    return _compiled(function, _nrt=False, forceinline=True, fastmath=_REORDERED)
 
 
 class _CompilationNotice(event.Listener):  # type: ignore[misc]

@@ -103,6 +103,7 @@ def _workbook(result: Answer, ranking: pl.DataFrame) -> bytes:
     }
     about = [
         *(("Answer", text) for text in (*wording.answer(result), wording.LEAD_NOT_PROOF)),
+        *wording.beginning(result),
         *(("Warning", text) for text in result.warnings),
         *wording.what_was_read(result),
         ("Version", f"Broadstreet {result.version}, method {result.method}"),

@@ -195,8 +195,9 @@ def _draw(result: Answer, scene: Scene, ax: Axes) -> None:
     )
     ax.spines[["left", "right", "top"]].set_visible(False)
     first = result.ranking.head(4)
+    lead = "first listed case" if wording.may_be_unlisted(result) else "source"
     title = (
-        f"Likeliest source: {short(result.source)}"
+        f"Likeliest {lead}: {short(result.source)}"
         + f" ({wording.percent(chances[0])})" * (chances[0] is not None)
         + ", in a tie" * (len(wording.leaders(first)) > 1)
     )

@@ -31,6 +31,8 @@ def render(result: Answer, top: int | None = None) -> RenderableType:
     notes = Table.grid(padding=(0, 2))
     notes.add_column(style="bold", no_wrap=True)
     notes.add_column(overflow="fold")
+    for heading, text in wording.beginning(result):
+        notes.add_row(heading, Text(text))
     if worth_dating := result.date_next():
         names = listed(map(printable, worth_dating))
         notes.add_row("Date next", Text(f"{names}: that would narrow the answer most."))
@@ -67,7 +69,8 @@ def _ranking(result: Answer, rows: list[dict[str, object]]) -> Table:
         "Case": [str(row["node"]) for row in rows],
     }
     if result.level is not None:
-        columns["Probability"] = list(
+        apart = wording.may_be_unlisted(result)
+        columns["First listed" if apart else "Probability"] = list(
             map(wording.percent, result.ranking["probability"].head(len(rows)))
         )
     elif result.method != "tr":  # TR's score is the time.
@@ -78,8 +81,11 @@ def _ranking(result: Answer, rows: list[dict[str, object]]) -> Table:
     numeric = (0, 2) if len(columns) == 3 else (0,)
     if result.inputs["outbreak"]["clusters"] > 1:
         columns["Cluster"] = [str(row["cluster"]) for row in rows]
-    columns["Time"] = [wording.moment(row["time"], result) for row in rows]
+    onsets = "infection_time" in result.ranking.columns
+    columns["Onset" if onsets else "Time"] = [wording.moment(row["time"], result) for row in rows]
     columns[""] = [wording.timing(row, result) for row in rows]
+    if onsets:
+        columns["Infection"] = [wording.moment(row["infection_time"], result) for row in rows]
     if result.ranking["infector"].null_count() < len(result.ranking):
         columns["Likely infector"] = list(map(wording.infected_by, rows))
     return plain_table(list(columns), zip(*columns.values(), strict=True), numeric)

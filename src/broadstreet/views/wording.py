@@ -5,11 +5,12 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.data.answer import Answer
+from broadstreet.data.answer import Answer, set_size
 from broadstreet.support.words import counted, listed
 from broadstreet.views.text import printable
 
 LEAD_NOT_PROOF = "This is a lead to follow up, not proof."
+_WORTH_A_MENTION = 0.01
 METHOD_NAMES = {
     "auto": "the default method",
     "bayes": "likelihood alone",
@@ -77,7 +78,7 @@ def timing(row: dict[str, Any], result: Answer) -> str:
     if row["time"] is None:
         return ""
     if row["time_observed"]:
-        return "observed"
+        return "observed" + ", a typo?" * ((row.get("typo_probability") or 0) >= 0.5)
     if row["time_low"] is None or row["time_high"] is None:
         return "inferred"
     low, high = (moment(row[end], result) for end in ("time_low", "time_high"))
@@ -88,7 +89,12 @@ def timing(row: dict[str, Any], result: Answer) -> str:
 
 def infected_by(row: dict[str, Any]) -> str:
     if row["infector"] is None:
-        return ""
+        causes = {
+            "from outside": row.get("introduction"),
+            "unknown contact": row.get("unknown_contact"),
+        }
+        cause, chance = max(causes.items(), key=lambda each: each[1] or 0)
+        return f"{cause} ({percent(chance)})" if chance else ""
     how = "known" if row["infector_observed"] else percent(row["infector_probability"])
     return printable(row["infector"]) + (f" ({how})" if how else "")
 
@@ -113,10 +119,17 @@ def answer(result: Answer) -> list[str]:
             f"This ranks {counted(cases, 'case')} by {METHOD_NAMES[result.method]} "
             f"({result.method}), which does not say how sure it is.",
         ]
+    origins = result.origins
+    chance = origins["probability"][0]
+    first = [
+        origin_name(row)
+        for row in origins.head(set_size(origins["probability"].to_numpy(), 1e-6)).rows(named=True)
+    ]
     if len(first) > 1:
         named = (
-            f"{len(first):,} cases tie as the likeliest source, with a probability of "
-            f"{percent(chance)} each: {listed(first)}."
+            f"{len(first):,} {'cases' if origins['listed'].head(len(first)).all() else 'nodes'} "
+            f"tie as the likeliest source, with a probability of {percent(chance)} each: "
+            f"{listed(first)}."
         )
     elif chance >= 0.5:
         named = f"The likeliest source is {first[0]}, with a probability of {percent(chance)}."
@@ -124,9 +137,49 @@ def answer(result: Answer) -> list[str]:
         named = (
             f"The likeliest source is {first[0]}, but its probability is only {percent(chance)}."
         )
-    members = [printable(node) for node in result.credible_set()]
-    holds = f"holds {len(members):,} of the {counted(cases, 'case')}: {listed(members, most=8)}"
-    return [named, f"The {100 * (result.level or 0):g}% credible set {holds}."]
+    members = origins.head(len(result.origin_set()))
+    unlisted = len(members) - int(members["listed"].sum())
+    holds = f"{len(members) - unlisted:,} of the {counted(cases, 'case')}"
+    holds += f" and {counted(unlisted, 'unlisted node')}" * bool(unlisted)
+    names = listed(map(printable, members["node"]), most=8)
+    return [named, f"The {100 * (result.level or 0):g}% credible set holds {holds}: {names}."]
+
+
+def may_be_unlisted(result: Answer) -> bool:
+    """Whether the first of the listed cases, whom the ranking is for, may not be the very first."""
+    return (result.unlisted_probability or 0) >= _WORTH_A_MENTION
+
+
+def origin_name(row: dict[str, Any]) -> str:
+    return printable(row["node"]) + " (not listed)" * (not row["listed"])
+
+
+def beginning(result: Answer) -> list[tuple[str, str]]:
+    """Whether the source may be unlisted, and how often it was brought in, each under a heading."""
+    if result.unlisted_probability is None or result.expected_introductions is None:
+        return []
+    origins, expected = result.origins, result.expected_introductions
+
+    def with_chances(rows: pl.DataFrame, column: str) -> str:
+        return listed(f"{origin_name(row)} {percent(row[column])}" for row in rows.rows(named=True))
+
+    text = (
+        f"The chance that the source is not on the list is {percent(result.unlisted_probability)}"
+    )
+    suspects = origins.filter(~origins["listed"] & (origins["probability"] >= _WORTH_A_MENTION))
+    if len(suspects):
+        text += (
+            f", led by {with_chances(suspects.head(3), 'probability').replace(' (not listed)', '')}"
+        )
+    how = "as given" if "reported" in result.options else "estimated"
+    text += f". Infections listed: {result.reported_share or 0:.0%} ({how})."
+
+    often = f"Probably once ({expected:.1f} introductions expected)."
+    if (count := round(expected)) > 1:
+        ways_in = origins.sort("introduction", descending=True, maintain_order=True).head(count)
+        how = "as given" if "sources" in result.options else f"{expected:.1f} expected"
+        often = f"{count} times ({how}), likeliest through {with_chances(ways_in, 'introduction')}."
+    return [("Unlisted", text), ("Brought in", often)]
 
 
 def reading_summary(read: dict[str, Any]) -> str:
@@ -163,4 +216,6 @@ def what_was_read(result: Answer) -> list[tuple[str, str]]:
         text += (
             f" Mean delay between cases: {duration(result.mean_delay, result.time_unit)} ({how})."
         )
+    if "incubation" in result.options:
+        text += " The times are onsets; infections came an incubation earlier."
     return [*lines, ("Outbreak", text)]

@@ -1,4 +1,4 @@
-"""A small neural network from each node's features to its log odds of being the source."""
+"""Small neural networks from each node's features to its log odds of each part in the beginning."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,10 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from broadstreet.support.arrays import Floats
-from broadstreet.support.jit import vector_kernel
+from broadstreet.support.vectors import BLOCK, product
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
-SKIP = 0.5  # The network corrects this multiple of the likelihood's log probability.
+# A network has one output for each. The first features are the likelihood's log odds of the same,
+# and the network corrects this multiple of them.
+HEADS = ("first", "behind", "heir", "further", "typo")
+SKIP = 0.5
 
 
 @dataclass(frozen=True)
@@ -18,15 +21,25 @@ class Scorer:
     """Features are held to the range seen in training, so that none is extrapolated from."""
 
     scaling: Floats  # rows: lowest, highest, mean, standard deviation
-    layers: list[Floats]  # each with its biases as the last row
+    layers: list[Floats]  # each is network × input × output, with the biases as the last input
+    typical: Floats  # outbreaks of the training, by their own features as scaled here
+    usual_distance: float  # all but a few of the others lie this near to one of those
 
     @classmethod
     def load(cls, path: Path) -> "Scorer":
         with np.load(path, allow_pickle=False) as stored:
-            return cls(stored["scaling"], [stored[f"arr_{at}"] for at in range(len(stored) - 1)])
+            layers = [stored[f"arr_{at}"].astype(np.float32) for at in range(len(stored) - 3)]
+            typical = stored["typical"].astype(np.float32)
+            return cls(stored["scaling"], layers, typical, float(stored["usual_distance"]))
 
     def save(self, path: Path) -> None:
-        np.savez_compressed(path, *self.layers, scaling=self.scaling)
+        np.savez_compressed(
+            path,
+            *(layer.astype(np.float16) for layer in self.layers),
+            scaling=self.scaling,
+            typical=self.typical.astype(np.float16),
+            usual_distance=self.usual_distance,
+        )
 
     def scaled(self, table: Floats) -> Floats:
         lowest, highest, mean, deviation = self.scaling
@@ -34,25 +47,22 @@ class Scorer:
         return inputs
 
     def log_odds(self, table: Floats) -> Floats:
-        values = self.scaled(table)
-        for layer in self.layers[:-1]:
-            values = np.maximum(_affine(values, layer), 0)
-        return _affine(values, self.layers[-1])[:, 0].astype(np.float64) + SKIP * table[:, 0]
+        """Network × node × head."""
+        found, inputs = [], self.scaled(table)
+        for network in range(len(self.layers[0])):
+            values = inputs
+            for layer in self.layers[:-1]:
+                values = np.maximum(product(values, layer[network, :-1]) + layer[network, -1], 0)
+            last = np.pad(self.layers[-1][network], ((0, 0), (0, BLOCK - len(HEADS))))
+            found.append((product(values, last[:-1]) + last[-1])[:, : len(HEADS)])
+        return np.array(found, np.float64) + SKIP * table[:, : len(HEADS)]
+
+    def distance(self, row: Floats) -> float:
+        """How far an outbreak lies from the nearest typical one. `row` is that of any node."""
+        own = ((row - self.scaling[2]) / self.scaling[3])[-self.typical.shape[1] - 1 : -1]
+        return float(np.sqrt(((self.typical - own) ** 2).sum(axis=1).min()))
 
 
 @cache
 def shipped_scorer() -> Scorer:
     return Scorer.load(WEIGHTS)
-
-
-@vector_kernel
-def _affine(values: Floats, layer: Floats) -> Floats:
-    """Unlike BLAS, this rounds a row the same way wherever it stands and whatever the threads."""
-    found = np.zeros((len(values), layer.shape[1]), np.float32)
-    for row in range(len(values)):
-        for column in range(len(layer)):
-            value = values[row, column] if column < values.shape[1] else np.float32(1)
-            if value:
-                for unit in range(layer.shape[1]):
-                    found[row, unit] += value * layer[column, unit]
-    return found

@@ -3,50 +3,69 @@
 docs/methods.md states the assumptions.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from broadstreet.data.estimate import Estimate
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.data import Data
-from broadstreet.methods.bayes.first import First
-from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, TRACED, Fit, Model
+from broadstreet.methods.bayes.evidence.timeline import MOST_SLOTS
+from broadstreet.methods.bayes.first import Origins
+from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, Fit, Model
+from broadstreet.methods.bayes.footing import Misfit
 from broadstreet.methods.bayes.summary import summarise
+from broadstreet.methods.bayes.summary.origins import widened
 from broadstreet.options.settings import Settings
 from broadstreet.support import progress
 from broadstreet.support.arrays import Floats
 
-_WORTH_A_NOTICE = 4_000_000  # edges
+_WORTH_A_NOTICE = 2_000_000  # edges
 
 
 def bayes(outbreak: Outbreak, settings: Settings) -> Estimate:
-    """Each case's posterior probability of being the first."""
-    models = (CLEAN,) if settings.time_error == 0 else (CLEAN, NOISY)
-    fits = fit_models(Data.of(outbreak, settings), models)
-    return summarise(fits, averaged(fits), settings)
+    """Each node's posterior probability of being the first."""
+    fits = fit_models(Data.of(outbreak, settings))
+    misfit = Misfit.of(best_of(fits))
+    estimate = summarise(best_of(fits), widened(outbreak, averaged(fits), misfit.doubt))
+    return replace(estimate, caveats=(*misfit.caveats(), *estimate.caveats))
 
 
-def fit_models(data: Data, models: tuple[Model, ...] = (CLEAN, NOISY, TRACED)) -> list[Fit]:
-    """A fit of each model, and a slotted one if the stamps look like counted steps."""
-    if data.stamps.slot_count and not (data.time_error or data.mean_delay or data.delay_sd):
-        models += (SLOTTED,)
+def fit_models(data: Data) -> list[Fit]:
+    """A fit of each model that the data and the user's knowledge leave open."""
+    models = _models(data)
     if (edges := len(data.links.other)) > _WORTH_A_NOTICE:
-        gigabytes = edges * data.cells * 8 * 2 / 1e9
+        gigabytes = edges * len(data.timeline.edges) * 4 * 4 * min(len(models), 2) / 1e9
         progress.notice(
             f"{edges // 2:,} links among the cases will take minutes and about "
             f"{gigabytes:,.0f} GB of memory. Ctrl-C stops it."
         )
-    fits: list[Fit] = []
     with progress.task("Weighing the evidence", len(models)) as advance:
-        for model in models:
-            if not fits:
-                fits.append(Fit(data, model).run())
-            else:
-                leader = max(fits, key=lambda fit: fit.evidence)
-                fits.append(Fit(data, model, like=fits[0]).run(to_beat=leader.evidence))
-                # Only the best fit is needed whole.
-                (fits[-1] if fits[-1].evidence <= leader.evidence else leader).release()
+        fits = [Fit(data, models[0]).run()]
+        advance(1)
+        for model in models[1:]:
+            leader = best_of(fits)
+            fits.append(Fit(data, model, like=leader).run(to_beat=leader.evidence))
+            # Only the best fit is needed whole.
+            (leader if best_of(fits) is fits[-1] else fits[-1]).release()
             advance(1)
     return fits
+
+
+def _models(data: Data) -> list[Model]:
+    if data.time_error or data.incubation:
+        return [CLEAN]
+    models = [CLEAN]
+    if data.time_error is None and data.outbreak.timed.sum() > 1:
+        models.append(NOISY)
+    plain = data.occasions is None and not (data.mean_delay or data.delay_sd)
+    if plain and 0 < data.stamps.slot_count <= MOST_SLOTS:
+        models.append(SLOTTED)
+    return models
+
+
+def best_of(fits: list[Fit]) -> Fit:
+    return max(fits, key=lambda fit: fit.evidence)
 
 
 def model_weights(fits: list[Fit], temperature: float = 1.0) -> Floats:
@@ -56,6 +75,6 @@ def model_weights(fits: list[Fit], temperature: float = 1.0) -> Floats:
     return weights
 
 
-def averaged(fits: list[Fit], temperature: float = 1.0) -> First:
-    chances = np.array([fit.first for fit in fits])
-    return First(*np.einsum("m,mkv->kv", model_weights(fits, temperature), chances))
+def averaged(fits: list[Fit], temperature: float = 1.0) -> Origins:
+    chances = np.array([fit.origins for fit in fits])
+    return Origins(*np.einsum("m,mkv->kv", model_weights(fits, temperature), chances))

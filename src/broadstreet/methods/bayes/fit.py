@@ -1,30 +1,42 @@
 """One model of how the outbreak arose and was recorded, fitted to it."""
 
+import copy
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from broadstreet.methods.bayes import delays, recording
-from broadstreet.methods.bayes.arrivals import Arrivals
+from broadstreet.data.graph import components, distinct
 from broadstreet.methods.bayes.data import Data
-from broadstreet.methods.bayes.first import First, first_case
-from broadstreet.methods.bayes.propagation import (
-    Messages,
-    Nodes,
-    beliefs,
-    infector_chances,
-    propagate,
+from broadstreet.methods.bayes.evidence import delays
+from broadstreet.methods.bayes.evidence.arrivals import Arrivals
+from broadstreet.methods.bayes.evidence.exposure import Exposure
+from broadstreet.methods.bayes.evidence.records import Recording
+from broadstreet.methods.bayes.evidence.timeline import Timeline, slotted_timeline
+from broadstreet.methods.bayes.first import (
+    Causes,
+    Origins,
+    first_heir,
+    further_share,
+    very_first,
+    with_odds,
 )
-from broadstreet.methods.bayes.tables import Ages, Tally
-from broadstreet.methods.bayes.timeline import flowing_timeline, slotted_timeline
+from broadstreet.methods.bayes.propagation import sweep
+from broadstreet.methods.bayes.propagation.beliefs import Beliefs, read_beliefs
+from broadstreet.methods.bayes.propagation.tables import Ages
+from broadstreet.methods.bayes.propagation.tally import tally
 from broadstreet.support.arrays import Floats, sums_by
 
-STRAY_STAMPS = 0.01  # the share of noisy stamps that say nothing of the true time
-_MEMORY = 0.3
-_SETTLED = 0.02
-_HOPELESS = 25.0  # log evidence behind the best model so far
+_MEMORY = 0.25  # More damps the swings of messages around cycles, and slows their settling.
+_SETTLED = 0.015
+_HOPELESS = 15.0  # log evidence behind the best model so far
+_FEWEST_ROUNDS = 3
+_ALL_LAWS_EVERY = 3  # rounds; in between only the best are tried
 _MOST_TALLIED = 4_000
-_WORK = 3e9  # edges × states² × rounds, past which a fit makes do with the fewest rounds
+_WORK = 1.2e10  # edges × states² × rounds, past which a fit makes do with the fewest rounds
+# The noisy model trusts all but gross outliers, so that one model at least hears an odd date out.
+_TYPOS_IF_NOISY = 0.02
+_FIRST_ERROR = 0.4  # of the delay
 
 
 @dataclass(frozen=True)
@@ -33,172 +45,225 @@ class Model:
 
     name: str
     most_rounds: int
-    noisy: bool = False  # stamps have errors, beyond rounding
+    noisy: bool = False  # times have errors, beyond rounding
     slotted: bool = False  # infections happen in counted steps
-    traced: bool = False  # cases differ widely in how many they infect, so escapes say little
 
 
-CLEAN = Model("clean", 18)
-NOISY = Model("noisy", 14, noisy=True)
-TRACED = Model("traced", 6, noisy=True, traced=True)
-SLOTTED = Model("slotted", 12, slotted=True)
+CLEAN = Model("clean", 10)
+NOISY = Model("noisy", 6, noisy=True)
+SLOTTED = Model("slotted", 8, slotted=True)
 
 
 class Fit:
-    """Rounds of propagation, with the delay's law and the stamps' error fitted between them."""
+    """Rounds of propagation, with the parameters of the three factors refitted between them."""
+
+    timeline: Timeline
+    exposure: Exposure
+    recording: Recording
+    arrivals: Arrivals
+    laws: delays.Laws
+    hazard: Floats  # by band of age
+    mean_delay: float
+    beliefs: Beliefs
+    evidence: float  # its logarithm
+    _shortlist: delays.Laws
+    _ages: Ages
+    _messages: sweep.Messages
+    _introductions: Floats
 
     def __init__(self, data: Data, model: Model, like: "Fit | None" = None) -> None:
         """`like` is an earlier fit to start from."""
-        self.data, self.model = data, model
-        outbreak, stamps = data.outbreak, data.stamps
-        self.mean_delay = data.typical_gap
-        self.error = data.time_error or 0.0
-        if model.noisy and data.time_error is None:
-            self.error = (0.1 if model.traced else 0.4) * self.mean_delay
-        self._stray = STRAY_STAMPS if model.noisy else 0.0
-        if model.slotted:
-            self.timeline, self.laws = slotted_timeline(stamps), delays.slotted_laws(stamps.step)
+        self.data, self.model, stamps = data, model, data.stamps
+        self.mean_delay = like.mean_delay if like else data.typical_gap
+        self.mean_times: Floats = like.mean_times if like else _first_times(data)
+        error = data.time_error or (_FIRST_ERROR * self.mean_delay if model.noisy else 0.0)
+        self._exact_dates = not (error or data.incubation)
+        if like and not model.slotted:
+            self.timeline, self.laws, self.hazard = like.timeline, like.laws, like.hazard
+            self._ages, self.exposure = like._ages, copy.copy(like.exposure)
+            self._messages = sweep.Messages(*(each.copy() for each in like._messages))
         else:
-            self.timeline = flowing_timeline(stamps, data.cells, self.error)
-            mean = data.mean_delay if stamps.scaled else self.mean_delay
-            self.laws = delays.flowing_laws(mean, data.delay_sd)
-        self._ages = Ages(self.timeline, self.laws.ages)
-        self._arrivals = Arrivals(data, self.timeline, self.error)
-        self._records = recording.record_chances(*self._recording(), outbreak.is_case)
+            self.timeline = data.timeline
+            if model.slotted:
+                self.timeline = slotted_timeline(stamps.slot_count, stamps.step, data.until)
+            self._start_afresh()
+        missed = like.recording.missed if like else _first_missed(data)
+        self.recording = Recording(data, self.timeline, error, missed)
+        if model.noisy:
+            self.recording.suspicion *= _TYPOS_IF_NOISY
+        self.arrivals = Arrivals(data, self.timeline, exact_dates=self._exact_dates)
+        if like:
+            self.arrivals.rate, self.arrivals.unknown = like.arrivals.rate, like.arrivals.unknown
+        self._hubs = np.diff(data.links.start) + data.outbreak.outside > sweep.FEW
+        self._shortlist = like._shortlist if like and not model.slotted else self.laws
+        dates = np.where(self._exact_dates, stamps.values, np.nan)
+        self._by_dates = np.nan_to_num(dates[data.links.other] - dates[data.links.own]) != 0
+        self.rounds, self.drift, self._fresh = 0, 1.0, like is None or model.slotted
 
-        self.source_weights = np.where(outbreak.is_case, 1.0, recording.UNREPORTED)
-        self.source_weights[outbreak.infector >= 0] = 1e-6
-        self._vigour = np.ones(outbreak.size)
-        if model.traced:
-            inside = outbreak.forward.degrees
-            self._vigour = (np.maximum(inside - 1, 0) + 0.3) / (inside + outbreak.outside + 3)
-        self.mean_times: Floats = like.mean_times if like else np.zeros(outbreak.size)
-        same_laws = like is not None and model is NOISY
-        self.hazard: Floats = like.hazard if like and same_laws else self._first_hazard()
-        self._messages = Messages.blank(data.links, len(self.timeline.edges))
-        self.rounds, self.drift = 0, 1.0
+    def _start_afresh(self) -> None:
+        data, links = self.data, self.data.links
+        self.laws = delays.slotted_laws(data.stamps.step) if self.model.slotted else _laws(data)
+        self._ages = Ages(self.timeline, self.laws.ages)
+        self.exposure = Exposure(data, self.timeline)
+        self.hazard = self._first_hazard()
+        guess = 0.01 * links.can_infect[links.back]
+        self._messages = sweep.Messages.blank(links, len(self.timeline.edges), guess)
 
     def run(self, to_beat: float = -np.inf) -> "Fit":
         """Go on until the sources' chances settle, or the model is clearly not the best."""
         work = (len(self.data.links.other) + 1) * len(self.timeline.edges) ** 2
-        most = min(self.model.most_rounds, max(6, int(_WORK / work)))
-        sources = np.zeros(self.data.outbreak.size)
-        in_time = self._arrivals.could_be_first[self.data.outbreak.cluster] + 1e-4
+        most = min(self.model.most_rounds, max(_FEWEST_ROUNDS + 2, int(_WORK / work)))
+        sources = self.usual_sources = np.zeros(self.data.outbreak.size)
         while True:
-            self.advance(tallied=True)
-            earlier, sources = sources, np.einsum("vk,vk->v", self.unprompted, in_time)
-            sources /= sources.sum() + 1e-300
+            self.advance()
+            introduced = np.einsum("vk,vk->v", self.beliefs.unprompted, self._introductions)
+            earlier, sources = sources, (introduced + 1e-300) / (introduced + 1e-300).sum()
+            self.usual_sources = self.usual_sources + (sources - self.usual_sources) / self.rounds
             self.drift = float(np.abs(sources - earlier).sum() / 2)
-            over = self.drift < _SETTLED or (self._bethe < to_beat - _HOPELESS and self.drift < 0.1)
-            if self.rounds == most or (over and self.rounds >= 5):
+            over = self.drift < _SETTLED or self.evidence < to_beat - _HOPELESS
+            if self.rounds == most or (over and self.rounds >= _FEWEST_ROUNDS + 2 * self._fresh):
                 break
-            self._learn()
-        self.infector_chances = self.read_infectors()
-        self._read_first(in_time)
-        self.evidence = self._bethe + (self._offspring_evidence() if self.model.traced else 0.0)
+            self._learn(float(introduced.sum()))
+        self.causes = self.read_causes()
+        self.origins = self._read_origins()
         return self
 
-    def advance(self, *, tallied: bool = False) -> None:
+    def advance(self) -> None:
         """One round."""
-        outbreak, links, states = self.data.outbreak, self.data.links, len(self.timeline.edges)
-        self._tables = self._ages.tables(self.hazard, escapes_count=not self.model.traced)
-        # The last state, never infected, needs no cause.
-        unprompted = np.ones((outbreak.size, states))
-        arrivals = self._arrivals.weights()[outbreak.cluster]
-        np.multiply(arrivals, self.source_weights[:, None], out=unprompted[:, :-1])
-        precedence = self.mean_times + 1e-9 * links.place / outbreak.size
-        fit, first, last = self._records
-        self._nodes = Nodes(
-            fit, unprompted, first, last, outbreak.outside, self._vigour, precedence
+        recording, arrivals, links = self.recording, self.arrivals, self.data.links
+        self._hazards = self._ages.hazards(self.hazard)
+        self._channels = self.exposure.channels(
+            self._hazards, self._turns(), exact_dates=self._exact_dates
         )
-        self._tally = Tally.blank(states)
-        stride = 1 + len(links.other) // (2 * _MOST_TALLIED) if tallied else 0
+        arrivals.set_missed(recording.missed)
+        self._introductions, self._unknown = arrivals.introductions(), arrivals.unknown_contacts()
+        unprompted = self._introductions + self._unknown
+        unprompted[:, -1] = 1  # Never to be infected needs no cause.
+        logs = self.exposure.log_escapes(self._hazards, recording.missed)
+        escapes = np.exp(np.maximum(logs, -80))
+        row = self.exposure.row
+        nodes = sweep.Nodes(recording.chances(), unprompted, escapes, logs, row, self._hubs)
+
         memory = _MEMORY if self.rounds else 0.0
-        bethe = propagate(
-            links, self._nodes, self._tables, self._messages, self._tally, stride, memory
-        )
+        bethe = sweep.propagate(links, nodes, self._channels, self._messages, memory)
+        listed = self.data.outbreak.is_case.sum() * math.log1p(-min(recording.missed, 0.99))
+        self.evidence = float(bethe + listed + arrivals.log_weight())
+        self.beliefs = read_beliefs(links, nodes, self._messages)
         self.rounds += 1
-        self.states, self.unprompted = beliefs(self._nodes, self._messages)
-        self._bethe = bethe - self._arrivals.log_weight(self.unprompted)
 
     def release(self) -> None:
         """Free the messages, by far the largest part. No further round can be run."""
-        del self._messages, self._nodes
+        del self._messages
 
-    def read_infectors(self) -> Floats:
-        """For each edge of `Links`, the chance that the other end is the infector."""
-        return infector_chances(self.data.links, self._nodes, self._messages)
+    def read_causes(self) -> Causes:
+        states, unprompted, infectors = self.beliefs
+        introduced, unknown = unprompted * self._introductions, unprompted * self._unknown
+        return Causes(states[:, :-1], introduced[:, :-1], unknown[:, :-1], infectors)
 
-    def _read_first(self, in_time: Floats) -> None:
-        """Who was first, if a start long before the stamps is unlikely and if it is not."""
-        outbreak = self.data.outbreak
-        rows, others = outbreak.contacts.edges()
-        by_connector = self.infector_chances * ~outbreak.is_case[others]
-        via_connector = sums_by(rows, by_connector, outbreak.size)
-        starts = self.unprompted * in_time
-        self.first_if_recent = first_case(outbreak, self.states, starts, via_connector)
-        starts *= self._arrivals.to_flat[outbreak.cluster]
-        self.first_if_flat = first_case(outbreak, self.states, starts, via_connector)
-        self.start_times = (starts * self.timeline.middles).sum(axis=1) / (
-            starts.sum(axis=1) + 1e-300
+    def _read_origins(self) -> Origins:
+        outbreak, links, behind = self.data.outbreak, self.data.links, self.arrivals.behind
+        first = very_first(outbreak, links, self.causes)
+        further = further_share(first, self.causes.introduced.sum(axis=1))
+        return Origins(
+            first=first / (1 + behind),
+            behind=first * behind / (1 + behind),
+            heir=first_heir(outbreak, links, self.causes),
+            introduction=first + (1 - first) * with_odds(further, self.arrivals.correction),
+            typo=self.recording.mistyped(self.beliefs.states),
         )
-
-    @property
-    def first(self) -> First:
-        """Noisy stamps bound the delays so loosely that a flat prior favours ancient starts."""
-        return self.first_if_recent if self.model.noisy else self.first_if_flat
 
     @property
     def infectees(self) -> Floats:
         """How many each node is expected to have infected."""
+        return sums_by(self.data.links.other, self.causes.infectors, self.data.outbreak.size)
+
+    def most_infectees(self) -> Floats:
+        """How many each node would be expected to infect if it had no rivals."""
+        outbreak, widths = self.data.outbreak, self.timeline.widths
+        to_end = np.einsum("ij,j->i", self._hazards[:-1, :-1], widths)
+        contacts = outbreak.forward.degrees + outbreak.outside
+        doses = self.exposure.of_nodes() / np.maximum(contacts, 1)
+        chances = -np.expm1(-doses[:, None] * to_end)
+        most: Floats = contacts * np.einsum("vk,vk->v", self.causes.states, chances)
+        return most
+
+    def _turns(self) -> Floats:
+        """Within one cell only the earlier end of an edge on a cycle may infect the other, so that
+        no ring of cases can explain itself."""
         links = self.data.links
-        return sums_by(links.other, self.infector_chances, len(links.order))
+        order = self.mean_times + 1e-9 / len(links.place) * links.place
+        earlier = order[links.own] < order[links.other]
+        return np.where(links.on_cycle | self._by_dates, 2.0 * earlier, 1.0)
 
-    @property
-    def extra_sources(self) -> float:
-        """The expected number of introductions, beyond one for each cluster."""
-        return float(self.unprompted.sum() - self.data.outbreak.cluster[-1] - 1)
-
-    def _learn(self) -> None:
-        outbreak = self.data.outbreak
-        infections, exposure, mean = self._ages.expectations(
-            self._tables,
-            self._tally,
-            np.einsum("v,vk->k", outbreak.outside.astype(np.float64), self.states),
-            escapes_count=not self.model.traced,
+    def _learn(self, introduced: float) -> None:
+        data, states = self.data, self.beliefs.states
+        stride = 1 + len(data.links.other) // _MOST_TALLIED
+        sums = tally(data.links, self._channels, self._messages, states, stride)
+        infections, exposure, missed = self.exposure.learn(
+            self._hazards, self._channels, sums, states
         )
-        if infections.sum() > 0.5 or self.model.slotted:
-            self.hazard = self.laws.fitted(infections, exposure)
-        self.mean_delay = mean or self.mean_delay
-        self._arrivals.steer(self.unprompted, self.mean_delay, min(1, 3 / self.rounds))
-        self.mean_times = np.einsum("vk,k->v", self.states, self.timeline.middles)
-        self.mean_times /= np.einsum("vk->v", self.states) + 1e-300
-        if self.model.noisy and self.data.time_error is None:
-            self.error = recording.refit_error(*self._recording(), self._records[0], self.states)
-            self._records = recording.record_chances(*self._recording(), outbreak.is_case)
+        if (count := infections.sum()) > 0.5:
+            self.mean_delay = float((infections * self._ages.between).sum() / count) or 1e-6
+            self._refit_law(infections, exposure)
+        typo = self.recording.mistyped(states)
+        error_too = self.model.noisy and data.time_error is None
+        self.recording.learn(states, typo.sum(), missed, error_too=error_too)
+        unknown = np.einsum("vk,vk->", self.beliefs.unprompted, self._unknown)
+        self.arrivals.learn(introduced, unknown, states, self._hazards)
 
-    def _recording(self) -> tuple[Floats, Floats, float, float, float]:
-        stamps = self.data.stamps
-        return stamps.values, self.timeline.edges, stamps.step, self.error, self._stray
+        infected = states[:, :-1]
+        self.mean_times = np.einsum("vk,k->v", infected, self.timeline.middles)
+        self.mean_times /= np.einsum("vk->v", infected) + 1e-300
+        if self._exact_dates:  # A date is finer than its cell.
+            dated = data.outbreak.timed & (typo < 0.5)
+            self.mean_times[dated] = data.stamps.values[dated]
+
+    def _refit_law(self, infections: Floats, exposure: Floats) -> None:
+        by_age = self.hazard * self._ages.by_band(infections / (self._hazards + 1e-300))
+        afresh = self.rounds % _ALL_LAWS_EVERY == (1 if self._fresh else 2)
+        laws = self.laws if afresh else self._shortlist
+        self.hazard, fit = self._fitted(laws, by_age, self._ages.by_band(exposure))
+        self._shortlist = laws.best(fit)
+
+    def _fitted(
+        self, laws: delays.Laws, infections: Floats, exposure: Floats
+    ) -> tuple[Floats, Floats]:
+        unitless = (self.exposure.weighted or self.exposure.mixed) and not self.data.mean_delay
+        return laws.fitted(infections, exposure, free_rate=self.data.has_meetings or unitless)
 
     def _first_hazard(self) -> Floats:
         """The law that best fits delays spread about the first guess, and the contacts' escapes."""
-        outbreak, ages = self.data.outbreak, self.laws.ages
+        outbreak, ages, links = self.data.outbreak, self.laws.ages, self.data.links
         if self.model.slotted:
             at_risk = 1.5 * np.minimum(np.diff(ages), self.data.stamps.step)
-            return self.laws.fitted(np.eye(len(at_risk))[1], at_risk)
+            found: Floats = self.laws.fitted(np.eye(len(at_risk))[1], at_risk)[0]
+            return found
         survival = np.exp(-((ages / self.mean_delay) ** 1.3))
         at_risk = (survival[1:] + survival[:-1]) / 2 * np.diff(ages)
-        escapes = 0.0 if self.model.traced else outbreak.outside.sum() / outbreak.size
-        return self.laws.fitted(-5 * np.diff(survival), 5 * at_risk * (1 + escapes / 3))
+        doses = self.exposure.of_edges()
+        among = doses[outbreak.is_case[links.own] & outbreak.is_case[links.other]].sum()
+        others = doses[outbreak.is_case[links.own]].sum() - among
+        others += self.exposure.of_outside()[outbreak.is_case].sum()
+        rivals = max((among / 2 + others / 3) / outbreak.is_case.sum(), 1.0)
+        return self._fitted(self.laws, -5 * np.diff(survival), 5 * at_risk * rivals)[0]
 
-    def _offspring_evidence(self) -> float:
-        """With traced contacts, the chance of each case's count of infectees is beta-binomial."""
-        from scipy.special import betaln
 
-        outbreak, infected = self.data.outbreak, self.infectees
-        has_infector = 1 - self.unprompted.sum(axis=1)
-        spared = (outbreak.forward.degrees - infected - has_infector).clip(0) / 2 + outbreak.outside
-        a, b = np.array([[0.1, 0.1, 0.3, 0.3, 1, 3], [3, 0.3, 10, 1, 1, 0.3]])[..., None]
-        counts = (betaln(a + infected, b + spared) - betaln(a, b)) * self.states.sum(axis=1)
-        return float(counts.sum(axis=1).max() - (infected * np.log(self._vigour)).sum())
+def _laws(data: Data) -> delays.Laws:
+    mean = data.mean_delay if data.stamps.scaled else data.typical_gap
+    return delays.flowing_laws(mean, data.delay_sd, fading=data.has_meetings)
+
+
+def _first_times(data: Data) -> Floats:
+    by_depth = data.links.depth * data.typical_gap
+    return np.where(np.isnan(data.stamps.marks), by_depth, data.stamps.marks)
+
+
+def _first_missed(data: Data) -> float:
+    """Missed cases leave gaps between the listed ones."""
+    outbreak, links = data.outbreak, data.links
+    if outbreak.watched or data.settings.reported is not None:
+        return 1 - (data.settings.reported or 0.0)
+    among = outbreak.is_case[links.own] & outbreak.is_case[links.other]
+    part = components(outbreak.size, links.own[among], links.other[among])[outbreak.is_case]
+    gaps = len(distinct(part)) - len(distinct(outbreak.cluster[outbreak.is_case]))
+    return float(np.clip(1.2 * gaps / outbreak.is_case.sum(), 0.04, 0.6))

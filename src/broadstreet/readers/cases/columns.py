@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from broadstreet.data.answer import BOUND_COLUMNS
+from broadstreet.data.cases import BOUNDS
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
 from broadstreet.readers.tables import names
@@ -14,6 +16,7 @@ from broadstreet.support.errors import InputError
 from broadstreet.support.words import listed
 
 _SAMPLE = 50
+_ROLES = ("id", "time", "infector", "contacts", "path", "prior", "outbreak", "source")
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,14 @@ class CaseColumns:
     roles: dict[str, int]
     groups: list[int]
     warnings: list[str]
+    hints: list[str]
 
 
 def choose_columns(table: Table, reading: Reading) -> CaseColumns:
     """The user's choices first, then the usual names among the columns that are left."""
     roles = {
         role: table.find(name, f"--{role}-column")
-        for role in ("id", "time", "infector", "contacts", "path", "prior", "outbreak", "source")
+        for role in (*_ROLES, *BOUNDS)
         if (name := getattr(reading, f"{role}_column")) is not None
     }
     groups = list(
@@ -81,11 +85,31 @@ def choose_columns(table: Table, reading: Reading) -> CaseColumns:
                 f"The numbers in the column {name!r} were taken for the ids of contacts. If they "
                 "count contacts, give --ignore-column with it."
             )
+    for role, name in BOUND_COLUMNS.items():
+        usual(role, (names.key(name),))
     if exported:
         usual("time", ("time",))
     if "time" not in roles:
         take("time", _time_column(table, taken, warnings))
-    return CaseColumns(roles, groups, warnings)
+    return CaseColumns(roles, groups, warnings, _hints(table, taken, roles))
+
+
+def _hints(table: Table, taken: set[int], roles: dict[str, int]) -> list[str]:
+    """A line for each kind of bound that an unused column might be."""
+    found = []
+    like_times = _looks_like(table.columns[roles["time"]]) if "time" in roles else "dates"
+    meanings = ("no infection came before", "no infection came after", "no case infected after")
+    for (role, telling), meaning in zip(names.BOUND_WORDS.items(), meanings, strict=True):
+        might = [
+            repr(name)
+            for at, name in enumerate(table.names)
+            if at not in taken
+            and telling & set(names.words(name))
+            and _looks_like(table.columns[at]) == like_times
+        ]
+        if might and role not in roles:
+            found.append(f"If {meaning} {' or '.join(might[:2])}, give --{role}-column.")
+    return found
 
 
 def truth(values: pl.Series) -> pl.Series | None:

@@ -3,13 +3,15 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from broadstreet.data.cases import Cases
+from broadstreet.data.cases import BOUNDS, Cases, Reach, Well
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids, limits
 from broadstreet.readers.cases.rows import CaseRows
@@ -30,9 +32,17 @@ class LineList:
     """The cases, and what their own table says of who met whom."""
 
     cases: Cases
-    met: list[Link]  # either may have infected the other
-    suspected: list[Link]  # the first may have infected the second
+    met: Sequence[Link] = ()  # either may have infected the other
+    suspected: Sequence[Link] = ()  # the first may have infected the second
+    groups: Sequence[Sequence[Link]] = ()  # for each column of shared settings, who shared one
     has_links: bool = False  # whether the table has a column that could state any
+
+    @property
+    def states_links(self) -> bool:
+        return bool(self.met or self.suspected or any(self.groups))
+
+    def reaching(self, reach: Reach) -> "LineList":
+        return replace(self, cases=replace(self.cases, reach=reach))
 
 
 def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
@@ -43,11 +53,15 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
         raise InputError(problems[0] + (more if len(problems) > 1 else ""))
     notes: list[str] = []
     warnings: list[str] = []
-    frame = frame.with_columns(pl.col("time").fill_nan(None))
+    bounds = [name for name in BOUNDS if name in frame.columns]
+    frame = frame.with_columns(pl.col("time", *bounds).fill_nan(None))
+    narrowest = [
+        pl.col(name).max() if name == "earliest" else pl.col(name).min() for name in bounds
+    ]
     prior = [pl.col("prior").max()] if "prior" in frame.columns else []
     merged = (
         frame.group_by("id")
-        .agg(pl.col("time").min(), *prior, times=pl.col("time").drop_nulls().n_unique())
+        .agg(pl.col("time").min(), *prior, *narrowest, times=pl.col("time").drop_nulls().n_unique())
         .sort("id")
     )
     stated = frame.filter(pl.col("implied").is_null()) if "implied" in frame.columns else frame
@@ -62,13 +76,14 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
         )
 
     names = merged["id"].to_list()
-    times, clock = rows.times.on_clock(merged["time"].fill_null(math.nan).to_numpy())
+    well = _stayed_well(rows, merged["id"], warnings)
+    moments = [merged[name].fill_null(math.nan).to_numpy() for name in ("time", *bounds)]
+    (times, *bounded, until), clock = rows.times.on_clock(*moments, well["until"].to_numpy())
     warnings += outlier_warnings(names.__getitem__, times, clock)
     known = set(names)
-    met = [
-        *_mentions(frame, "contacts", known, reading, warnings),
-        *_shared_settings(frame, notes, warnings),
-    ]
+    everyone = pl.concat([frame, well], how="diagonal_relaxed") if len(well) else frame
+    met = _mentions(everyone, "contacts", set(everyone["id"]), reading, warnings)
+    groups = _shared_settings(everyone, notes, warnings)
     infectors = None
     suspected: list[Link] = []
     if "infector" in frame.columns:
@@ -90,12 +105,30 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
     has_links = any(
         name in ("infector", "contacts") or name.startswith("group: ") for name in frame.columns
     )
-    return LineList(
-        Cases(merged["id"], times, clock, infectors, priors, rows.labels, account),
-        met,
-        suspected,
-        has_links,
+    cases = Cases(
+        merged["id"],
+        times,
+        clock,
+        infectors,
+        priors,
+        rows.labels,
+        account,
+        well=Well(well["id"], until) if len(well) else None,
+        watched=reading.watched,
+        **dict[str, Any](zip(bounds, bounded, strict=True)),
     )
+    return LineList(cases, met, suspected, groups, has_links)
+
+
+def _stayed_well(rows: CaseRows, cases: pl.Series, warnings: list[str]) -> pl.DataFrame:
+    """Each with the last time that it was seen so. One that is also a case is left out."""
+    if rows.well is None:
+        return pl.DataFrame(schema={"id": pl.String, "until": pl.Float64})
+    both = rows.well["id"].is_in(cases.implode())
+    if both.any():
+        names = listed(rows.well["id"].filter(both).unique().sort())
+        warnings.append(f"Listed both as well and as a case, and taken as a case: {names}.")
+    return rows.well.filter(~both).with_columns(pl.col("until").nan_max().over("id"))
 
 
 def _split(cell: str, known: set[str]) -> list[str]:
@@ -201,10 +234,12 @@ def _on_circles(infector: dict[str, str]) -> set[str]:
     return found
 
 
-def _shared_settings(frame: pl.DataFrame, notes: list[str], warnings: list[str]) -> list[Link]:
+def _shared_settings(
+    frame: pl.DataFrame, notes: list[str], warnings: list[str]
+) -> list[list[Link]]:
     """Everyone in a group is a contact of everyone else in it."""
     groups = [
-        (len(members), f"{name.removeprefix('group: ')} {value!r}", members)
+        (len(members), f"{name.removeprefix('group: ')} {value!r}", name, members)
         for name in frame.columns
         if name.startswith("group: ")
         for value, members in frame.drop_nulls(name)
@@ -214,8 +249,8 @@ def _shared_settings(frame: pl.DataFrame, notes: list[str], warnings: list[str])
     ]
     if not groups:
         return []
-    pairs = sum(math.comb(size, 2) for size, _, _ in groups)
-    size, title, _ = max(groups)
+    pairs = sum(math.comb(size, 2) for size, *_ in groups)
+    size, title, *_ = max(groups)
     summary = (
         f"Shared settings give {counted(pairs, 'link')}; the largest, {title}, has "
         f"{counted(size, 'case')}."
@@ -230,4 +265,7 @@ def _shared_settings(frame: pl.DataFrame, notes: list[str], warnings: list[str])
         warnings.append(f"{summary} So large a group says little about who infected whom. {remedy}")
     else:
         notes.append(summary)
-    return [pair for _, _, members in groups for pair in combinations(members, 2)]
+    pairs_of: dict[str, list[Link]] = defaultdict(list)
+    for *_, name, members in groups:
+        pairs_of[name] += combinations(members, 2)
+    return [pairs_of[name] for name in sorted(pairs_of)]

@@ -78,7 +78,8 @@ def _one_outbreak(rows: CaseRows, reading: Reading) -> CaseRows:
             f"{listed(outbreaks)}."
         )
     set_aside = rows.account.set_aside | {"of another outbreak": len(rows.frame) - len(frame)}
-    return replace(rows, frame=frame, account=replace(rows.account, set_aside=set_aside))
+    account = replace(rows.account, set_aside=set_aside)
+    return rows.of_outbreak(ids.id_text(reading.outbreak), frame, account)
 
 
 def _as_mapping(thing: Any) -> Mapping[Any, Any]:
@@ -118,7 +119,10 @@ def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> LineList:
         account = Account(
             len(texts), warnings=tuple(outlier_warnings(texts.__getitem__, times, Clock()))
         )
-        return LineList(Cases(pl.Series(texts), times, labels=labels, account=account), [], [])
+        watched = reading.watched
+        return LineList(
+            Cases(pl.Series(texts), times, labels=labels, account=account, watched=watched)
+        )
 
     columns = [pl.Series(texts), pl.Series(values, dtype=pl.Object)]
     table = Table(

@@ -3,17 +3,18 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import polars as pl
 
 from broadstreet.data.account import Account
+from broadstreet.data.cases import BOUNDS
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
 from broadstreet.readers.cases.columns import CaseColumns, choose_columns, truth
+from broadstreet.readers.cases.moments import read_moments
 from broadstreet.readers.tables.table import Table
-from broadstreet.readers.times import Times, read_times, time_texts
-from broadstreet.readers.times.column import Column
+from broadstreet.readers.times import Times, time_texts
 from broadstreet.readers.times.numbers import read_numbers
+from broadstreet.readers.times.together import Cells, column_like
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import counted, listed
 
@@ -23,13 +24,19 @@ _PATH_STEP = r"\s*(?:->|→|/|>)\s*"
 @dataclass(frozen=True)
 class CaseRows:
     """`frame` has the columns `id` and `time`, and as the table allows `infector`, `contacts`,
-    `prior`, `outbreak`, `source`, `problem`, and `group: <name>` for each shared setting."""
+    the bounds, `prior`, `outbreak`, `source`, `problem`, and `group: <name>` for each setting."""
 
     origin: str
     frame: pl.DataFrame
     times: Times
     account: Account
     labels: Mapping[str, Hashable] = field(default_factory=dict)
+    well: pl.DataFrame | None = None  # the rows that stayed well, with `until`
+
+    def of_outbreak(self, name: str, frame: pl.DataFrame, account: Account) -> "CaseRows":
+        """`frame` has that outbreak's rows."""
+        well = None if self.well is None else self.well.filter(pl.col("outbreak") == name)
+        return replace(self, frame=frame, account=account, well=well)
 
 
 def case_rows(table: Table, reading: Reading) -> CaseRows:
@@ -40,29 +47,14 @@ def case_rows(table: Table, reading: Reading) -> CaseRows:
     roles, warnings = chosen.roles, [*table.warnings, *chosen.warnings]
     if "time_observed" in roles:  # Every id of Broadstreet's own export is real.
         reading = ids.all_real(reading, ids.id_column(table, roles["id"]).drop_nulls())
-    table = _only_cases(table, roles, reading, warnings)
+    table, well = _cases_and_well(table, roles, reading, warnings)
 
     frame = pl.DataFrame(_id_columns(table, chosen, reading))
-    texts = pl.repeat(None, len(table), dtype=pl.String, eager=True)
-    column = Column("", reading, str)
-    if "time" in roles:
-        texts = _if_observed(table, roles, "time", time_texts(table.columns[roles["time"]]))
-        column = _column(table, roles["time"], texts, reading)
-    times = read_times(texts, column)
-    frame = frame.with_columns(time=pl.Series(times.values))
-    if times.problems:
-        wrong = texts.is_in(list(times.problems)).arg_true().to_list()
-        messages = [
-            f"{table.place(row, roles['time'])}: {texts[row]!r} {times.problems[texts[row]]}"
-            for row in wrong
-        ]
-        frame = frame.with_columns(
-            problem=pl.repeat(None, len(table), dtype=pl.String, eager=True).scatter(
-                wrong, messages
-            )
-        )
+    moments = read_moments(table, _time_cells(table, roles), roles, well, reading)
+    frame = frame.with_columns(**moments.columns)
+    roles = {role: at for role, at in roles.items() if role not in BOUNDS or role in frame.columns}
     if "prior" in roles:
-        frame = frame.with_columns(prior=_priors(table, roles["prior"], reading, column.notes))
+        frame = frame.with_columns(prior=_priors(table, roles["prior"], reading, moments.notes))
     if "path" in roles:
         frame = _with_paths(frame, _text(table, roles["path"]))
 
@@ -74,22 +66,72 @@ def case_rows(table: Table, reading: Reading) -> CaseRows:
         rows_read,
         table.set_aside,
         shown,
-        (*table.notes, *column.notes),
-        (*warnings, *column.warnings),
+        (*table.notes, *moments.notes, *chosen.hints),
+        (*warnings, *moments.warnings),
     )
-    labels = _own_labels(table, roles["id"], frame["id"]) if "id" in roles else {}
-    return CaseRows(table.origin, frame, replace(times, values=np.empty(0)), account, labels)
+    labels = ids.own_labels(table, roles["id"], frame["id"]) if "id" in roles else {}
+    stayed_well = None if well is None else _well_rows(well, chosen, moments.well_until, reading)
+    return CaseRows(table.origin, frame, moments.times, account, labels, stayed_well)
 
 
-def _only_cases(
+def _time_cells(table: Table, roles: dict[str, int]) -> Cells:
+    if "time" not in roles:
+        return Cells("", pl.repeat(None, len(table), dtype=pl.String, eager=True), str)
+    cells = Cells.of(table, roles["time"])
+    if "time_observed" not in roles:
+        return cells
+    texts = _if_observed(table, roles, "time", time_texts(cells.values))
+    typed = cells.values.dtype.is_numeric()  # and so never to be taken for dates
+    return cells._replace(values=texts.cast(cells.values.dtype) if typed else texts)
+
+
+def _cases_and_well(
     table: Table, roles: dict[str, int], reading: Reading, warnings: list[str]
-) -> Table:
-    if "is_case" in roles:
-        said = truth(table.columns[roles["is_case"]])
-        assert said is not None
-        table = table.keep(
-            said.fill_null(True), f"marked as not a case in {table.names[roles['is_case']]!r}"
-        )
+) -> tuple[Table, Table | None]:
+    """Rows marked as no case are known to have stayed well."""
+    if "is_case" not in roles:
+        return _with_ids(table, roles, reading, warnings), None
+    said, flag = truth(table.columns[roles["is_case"]]), table.names[roles["is_case"]]
+    assert said is not None
+    cases = table.keep(said.fill_null(True), f"marked as not a case in {flag!r}")
+    well = table.keep(~said.fill_null(True), "")
+    if not len(cases):
+        raise InputError(f"{table.origin} has no case: {flag!r} is false in every row. Check it.")
+    if reading.watched:
+        _refuse_if_dated(well, roles, reading, flag)
+        cases = replace(cases, set_aside=table.set_aside)
+    return _with_ids(cases, roles, reading, warnings), well if len(well) else None
+
+
+def _refuse_if_dated(well: Table, roles: dict[str, int], reading: Reading, flag: str) -> None:
+    for role in ("time", "latest"):
+        if role in roles:
+            texts = ids.without_unknown(time_texts(well.columns[roles[role]]), reading)
+            if len(rows := texts.is_not_null().arg_true()):
+                raise InputError(
+                    f"{well.place(rows[0], roles[role])}: {texts[rows[0]]!r} dates an infection, "
+                    f"but {flag!r} says that this one stayed well. Empty the cell or correct "
+                    f"{flag!r}. The time of a last negative test belongs in --earliest-column."
+                )
+
+
+def _well_rows(
+    well: Table, chosen: CaseColumns, until: pl.Series | None, reading: Reading
+) -> pl.DataFrame | None:
+    """Their shared settings and contacts count only if they were watched."""
+    try:
+        columns = _id_columns(well, chosen, reading)
+    except InputError:
+        if reading.watched:
+            raise
+        return None
+    if not reading.watched:
+        columns = {role: each for role, each in columns.items() if role in ("id", "outbreak")}
+    frame = pl.DataFrame(columns).with_columns(until=float("nan") if until is None else until)
+    return frame.drop_nulls("id")
+
+
+def _with_ids(table: Table, roles: dict[str, int], reading: Reading, warnings: list[str]) -> Table:
     names = ids.id_column(table, roles.get("id", roles.get("path", 0)))
     total = names.str.to_lowercase().is_in(ids.TOTALS) & ~names.is_in(list(reading.real_id))
     for dropped, reason, what in (
@@ -155,20 +197,9 @@ def _id_columns(table: Table, chosen: CaseColumns, reading: Reading) -> dict[str
     return {role: ids.without_unknown(each, reading) for role, each in columns.items()}
 
 
-def _column(table: Table, at: int, texts: pl.Series, reading: Reading) -> Column:
-    return Column(
-        table.names[at],
-        reading,
-        lambda text: table.place((texts == text).arg_true()[0], at),
-        delimiter=table.delimiter,
-        from_workbook=table.kind == "workbook",
-        typed=table.kind == "typed" and table.columns[at].dtype != pl.String,
-    )
-
-
 def _priors(table: Table, at: int, reading: Reading, notes: list[str]) -> pl.Series:
     texts = ids.without_unknown(time_texts(table.columns[at]), reading)
-    column = _column(table, at, texts, reading)
+    column = column_like(table, [Cells.of(table, at)], reading)
     distinct = texts.drop_nulls().unique().sort().to_list()
     weights = read_numbers(distinct, column)
     for text in distinct:
@@ -199,10 +230,3 @@ def _with_paths(frame: pl.DataFrame, paths: pl.Series) -> pl.DataFrame:
     )
     whole = pl.concat([frame, earlier], how="diagonal")
     return whole.with_columns(id=ids.tidy(whole["id"]), infector=ids.tidy(whole["infector"]))
-
-
-def _own_labels(table: Table, column: int, texts: pl.Series) -> dict[str, Hashable]:
-    values = table.columns[column]
-    if table.kind != "typed" or not (values.dtype.is_integer() or values.dtype == pl.Object):
-        return {}
-    return dict(zip(texts.to_list(), map(ids.own_label, values.to_list()), strict=False))

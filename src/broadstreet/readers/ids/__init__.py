@@ -176,3 +176,11 @@ def loose(ids: pl.Expr) -> pl.Expr:
 def loose_ascii(ids: pl.Expr) -> pl.Expr:
     """The same, many times faster, for ASCII without spaces."""
     return ids.str.to_lowercase().str.strip_chars_start("0'")
+
+
+def own_labels(table: Table, column: int, texts: pl.Series) -> dict[str, Hashable]:
+    """The way back from `texts` to a column's own values, where those are no text."""
+    values = table.columns[column]
+    if table.kind != "typed" or not (values.dtype.is_integer() or values.dtype == pl.Object):
+        return {}
+    return dict(zip(texts.to_list(), map(own_label, values.to_list()), strict=False))

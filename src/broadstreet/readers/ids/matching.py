@@ -21,14 +21,17 @@ def loose_matches(wanted: pl.Series, offered: pl.Series) -> dict[str, str]:
 
 def match_cases(network: LoadedNetwork, cases: Cases) -> tuple[Cases, dict[str, str]]:
     """The cases under the network's spelling, keeping their own as labels; and what was changed."""
+    if cases.well is not None and network.node_count:
+        own = cases.well.ids
+        if len(strangers := own.filter(pl.Series(network.numbers(own) < 0))):
+            found = _look_up(strangers, _spellings_of(network))
+            cases = replace(cases, well=cases.well._replace(ids=own.replace(found)))
     absent = network.numbers(cases.ids) < 0
     if not absent.any() or not network.node_count:
         return cases, {}
-    if network not in _spellings:
-        _spellings[network] = _unambiguous(network.ids)
     alone = _unambiguous(cases.ids)["id"]  # With both 007 and 7 among the cases, neither moves.
     wanted = cases.ids.filter(pl.Series(absent) & cases.ids.is_in(alone.implode()))
-    if not (changes := _look_up(wanted, _spellings[network])):
+    if not (changes := _look_up(wanted, _spellings_of(network))):
         return cases, {}
     warning = (
         f"{counted(len(changes), 'id was', 'ids were')} matched to the network despite letter "
@@ -47,6 +50,12 @@ def match_cases(network: LoadedNetwork, cases: Cases) -> tuple[Cases, dict[str, 
         account=replace(cases.account, warnings=(*cases.account.warnings, warning)),
     )
     return matched, changes
+
+
+def _spellings_of(network: LoadedNetwork) -> pl.DataFrame:
+    if network not in _spellings:
+        _spellings[network] = _unambiguous(network.ids)
+    return _spellings[network]
 
 
 def _unambiguous(ids: pl.Series) -> pl.DataFrame:

@@ -31,6 +31,7 @@ Block = TypeVar("Block")
 BLOCK_BYTES = 16_000_000
 _BLOCK_ROWS = 4_000_000
 _HEAD_BYTES = 200_000
+_ROW = "\0row"  # no column of a user's
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ class EdgeFile:
 
     def _parquet_block(self, start: int, total: int, wanted: Wanted | None) -> Edges:
         scan = pl.scan_parquet(self.path, glob=False).slice(start, _BLOCK_ROWS)
+        scan = scan.with_row_index(_ROW, start + 1)
         tail, head = (self.sample.columns[at] for at in self.columns)
         ends = [pl.col(tail.name), pl.col(head.name)]
         if wanted and tail.dtype == head.dtype and tail.dtype.is_integer():
@@ -96,7 +98,8 @@ class EdgeFile:
             scan = scan.filter(
                 wanted.sieve(ids.loose(ids.tidied(end.cast(pl.String))) for end in ends)
             )
-        table = Table.of_frame(str(self.path), scan.collect())
+        frame = scan.collect()
+        table = replace(Table.of_frame(str(self.path), frame.drop(_ROW)), rows=frame[_ROW])
         edges = table_edges(table, self.reading, self.columns)
         return replace(
             edges, account=replace(edges.account, rows_read=min(_BLOCK_ROWS, total - start))

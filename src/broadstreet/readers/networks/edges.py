@@ -1,7 +1,8 @@
 """From a table of links to a network."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,9 +11,18 @@ from broadstreet.data.account import Account
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
+from broadstreet.readers.networks.details import (
+    Detailed,
+    Details,
+    asked_for,
+    choose_details,
+    read_details,
+)
 from broadstreet.readers.tables import names
 from broadstreet.readers.tables.delimited import WHITESPACE
 from broadstreet.readers.tables.table import Table
+from broadstreet.readers.times import time_text
+from broadstreet.support.arrays import Floats, Ints
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import counted, listed
 
@@ -29,6 +39,7 @@ class Edges:
     labels: Mapping[str, Hashable] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
     ordered: bool = True  # whether an undirected edge's two ends come in an order of the user's
+    details: Details | None = None  # a row for each edge
 
 
 def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
@@ -45,10 +56,11 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
         infector, case = table.usual(names.INFECTOR, set()), table.usual(names.ID, set())
         if infector is not None and case is not None:
             usual = (infector, case)
+    others = asked_for(table, reading).values()
     filled = [
         at
         for at, column in enumerate(table.columns)
-        if column.null_count() < len(column) or not len(column)
+        if (column.null_count() < len(column) or not len(column)) and at not in others
     ]
     filled = table.past_row_numbers(filled)
     spare = [at for at in usual or filled[:2] if at not in given]
@@ -73,9 +85,10 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
 
 
 def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None = None) -> Edges:
-    if columns is None and (matrix := _matrix_edges(table)):
+    if columns is None and (matrix := _matrix_edges(table, reading)):
         return matrix
-    _refuse_adjacency_list(table)
+    if not (reading.weight_column or reading.contact_time_column):
+        _refuse_adjacency_list(table)
     rows_read = len(table) + sum(table.set_aside.values())
     ends = columns or edge_columns(table, reading)
     tails, heads = (ids.id_column(table, at) for at in ends)
@@ -91,6 +104,7 @@ def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None 
         )
     shown = {"from": table.names[ends[0]], "to": table.names[ends[1]]}
     one_way = _one_way(table, set(ends), shown)
+    details, hints = choose_details(table, set(ends), reading)
     labels: dict[str, Hashable] = {}
     for at, texts in zip(ends, (tails, heads), strict=True):
         values = table.columns[at]
@@ -107,7 +121,8 @@ def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None 
         one_way.filter(known) if isinstance(one_way, pl.Series) else one_way,
         pl.concat([tails.filter(lacking[1] & ~lacking[0]), heads.filter(lacking[0] & ~lacking[1])]),
         labels,
-        Account(rows_read, set_aside, shown, table.notes, tuple(warnings)),
+        Account(rows_read, set_aside, shown, (*table.notes, *hints), tuple(warnings)),
+        details=details and details.keep(known),
     )
 
 
@@ -127,33 +142,71 @@ def build_network(edges: Edges, reading: Reading, directed: bool | None = None) 
         directed = is_directed(edges.origin, declared, reading)
     if reading.reverse:
         tails, heads = heads, tails
-    loops = int((tails == heads).sum())
-    distinct = None
-    if directed and (not edges.ordered and not declared):
-        one_way = pl.repeat(False, len(tails), eager=True)
-    if (
-        directed
-        and isinstance(one_way, pl.Series)
-        and not one_way.all()
-        and (declared or not edges.ordered)
-    ):
-        distinct = len(pl.DataFrame({"tail": tails, "head": heads}).filter(tails != heads).unique())
-        tails, heads = (
-            pl.concat([tails, heads.filter(~one_way)]),
-            pl.concat([heads, tails.filter(~one_way)]),
-        )
+    if not isinstance(one_way, pl.Series) or not (declared or not edges.ordered):
+        one_way = pl.repeat(edges.ordered or bool(declared), len(tails), eager=True)
+    read = Detailed(None, None, {}, [], [])
+    if edges.details is not None:
+        read = read_details(edges.details, reading)
+
+    # Each row once, and then again the other way if it is two-way in a directed network.
+    rows = np.arange(len(tails))
+    if read.contacts is not None:
+        rows = rows[read.contacts.weight != 0]
+    again = rows[~one_way.to_numpy()[rows]] if directed else rows[:0]
+    more_nodes = [] if edges.more_nodes is None else [edges.more_nodes]
+    if len(rows) < len(tails):
+        more_nodes += [tails, heads]
     network = LoadedNetwork.from_ids(
-        tails, heads, directed=directed, more_nodes=edges.more_nodes, labels=edges.labels
+        pl.concat([tails.gather(rows), heads.gather(again)]),
+        pl.concat([heads.gather(rows), tails.gather(again)]),
+        directed=directed,
+        more_nodes=pl.concat(more_nodes) if more_nodes else None,
+        labels=edges.labels,
+        contacts=read.contacts and read.contacts.take(np.append(rows, again)),
+        clock=read.clock,
     )
-    repeats = len(edges.tails) - loops - (network.edge_count if distinct is None else distinct)
-    network.account = replace(
-        edges.account,
-        rows_read=edges.account.rows_read or len(edges.tails),
-        set_aside=edges.account.set_aside
-        | {"links a node to itself": loops, "repeats a link": repeats},
-        notes=edges.account.notes + ("Each link was turned round.",) * reading.reverse,
+    network.times_asked_for = bool(reading.contact_time_column)
+
+    loops, distinct = int((tails == heads).gather(rows).sum()), network.edge_count
+    if len(again):
+        distinct = len(pl.DataFrame({"tail": tails, "head": heads}).filter(tails != heads).unique())
+    set_aside = {
+        "links a node to itself": loops,
+        "has a weight of 0": len(tails) - len(rows),
+        "repeats a link": (len(rows) - loops - distinct) * (read.contacts is None),
+    }
+    account, turned = edges.account, ("Each link was turned round.",) * reading.reverse
+    network.account = Account(
+        account.rows_read or len(tails),
+        account.set_aside | set_aside,
+        account.columns | read.columns,
+        (*account.notes, *read.notes, *turned),
+        (*account.warnings, *read.warnings),
     )
     return network
+
+
+def with_attributes(
+    edges: Edges, attributes: Sequence[Mapping[Any, Any]], reading: Reading
+) -> Edges:
+    """Add what a graph's edges carry. `attributes` has an entry for each edge."""
+    titles = list(dict.fromkeys(title for each in attributes for title in each))
+    wanted = {names.key(name) for name in reading.link_columns} | names.LINK_KEYS
+    columns = [
+        pl.Series(
+            [time_text(each.get(title)) for each in attributes]
+            if names.key(str(title)) in wanted
+            else [],
+            dtype=pl.String,
+        )
+        for title in titles
+    ]
+    rows = pl.int_range(1, len(attributes) + 1, eager=True)
+    table = Table(f"{edges.origin} (its edges)", list(map(str, titles)), columns, rows)
+    details, hints = choose_details(table, set(), reading)
+    return replace(
+        edges, details=details, account=replace(edges.account, notes=(*edges.account.notes, *hints))
+    )
 
 
 def _one_way(table: Table, taken: set[int], shown: dict[str, str]) -> pl.Series | bool | None:
@@ -184,7 +237,7 @@ def _refuse_adjacency_list(table: Table) -> None:
         )
 
 
-def _matrix_edges(table: Table) -> Edges | None:
+def _matrix_edges(table: Table, reading: Reading) -> Edges | None:
     """A square table whose header repeats its first column."""
     if (
         len(table.columns) < 4
@@ -205,17 +258,30 @@ def _matrix_edges(table: Table) -> Edges | None:
             for column in table.columns[1:]
         ]
     ).T
-    return matrix_edges(table.origin, nodes, *np.nonzero(cells))
+    rows, columns = np.nonzero(cells)
+    return matrix_edges(table.origin, nodes, (rows, columns, cells[cells != 0]), reading)
 
 
-def matrix_edges(origin: str, nodes: pl.Series, rows: np.ndarray, columns: np.ndarray) -> Edges:
-    """A matrix is undirected if it is symmetric. Otherwise a row can infect a column."""
-    rows, columns = rows.astype(np.int64), columns.astype(np.int64)
-    symmetric = np.array_equal(
-        np.sort(rows * len(nodes) + columns), np.sort(columns * len(nodes) + rows)
+def matrix_edges(
+    origin: str, nodes: pl.Series, cells: tuple[Ints, Ints, Floats], reading: Reading
+) -> Edges:
+    """From the row, column and value of each cell that is not zero. A matrix is undirected if the
+    places of those are symmetric. Otherwise a row can infect a column."""
+    if reading.contact_time_column:
+        raise InputError(f"{origin} is a matrix, which has no times. Give a row for each contact.")
+    rows, columns, values = cells[0].astype(np.int64), cells[1].astype(np.int64), cells[2]
+    own, mirrored = (np.argsort(x * len(nodes) + y) for x, y in ((rows, columns), (columns, rows)))
+    symmetric = np.array_equal(rows[own], columns[mirrored]) and np.array_equal(
+        columns[own], rows[mirrored]
     )
-    if symmetric:
-        rows, columns = rows[rows <= columns], columns[rows <= columns]
+    if symmetric:  # Flows that differ by direction are taken together.
+        upper = rows[own] <= columns[own]
+        values = ((values[own] + values[mirrored]) / 2)[upper]
+        rows, columns = rows[own][upper], columns[own][upper]
+    details = None
+    if len(np.unique(values)) > 1 or reading.weight_column:
+        table = Table(origin, ["weight"], [pl.Series(values)], pl.Series(rows + 1), kind="typed")
+        details, _ = choose_details(table, set(), replace(reading, weight_column=None))
     note = f"A matrix of {counted(len(nodes), 'node')} was read as {'un' * symmetric}directed."
     return Edges(
         origin,
@@ -225,4 +291,5 @@ def matrix_edges(origin: str, nodes: pl.Series, rows: np.ndarray, columns: np.nd
         nodes,
         account=Account(notes=(note,)),
         ordered=False,
+        details=details,
     )

@@ -1,10 +1,11 @@
 """Graphs, from files or from libraries: their edges, and what their nodes carry."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import polars as pl
 
 from broadstreet.data.account import Account
@@ -124,6 +125,13 @@ def library_graph(graph: Any) -> tuple[Edges, NodeData] | None:
     return edges, NodeData(table)
 
 
+def edge_attributes(graph: Any) -> list[Mapping[Any, Any]]:
+    """What each edge of a NetworkX or igraph graph carries, in the order of `library_graph`."""
+    if hasattr(graph, "get_edgelist"):
+        return [edge.attributes() for edge in graph.es] if graph.es.attributes() else []
+    return [fields for *_, fields in graph.edges(data=True)]
+
+
 def named_as_the_cases(network: LoadedNetwork, case_ids: pl.Series) -> LoadedNetwork:
     """A file's nodes may have both ids and labels. Use whichever more of the cases go by."""
     nodes = nodes_of(network)
@@ -136,15 +144,20 @@ def named_as_the_cases(network: LoadedNetwork, case_ids: pl.Series) -> LoadedNet
     if len(wanted & set(naming.values())) <= (network.numbers(case_ids) >= 0).sum():
         return network
     names = network.ids.replace_strict(naming)
-    tails, heads = network.forward.edges()
+    rows = network.contacts_from(np.arange(network.node_count))
+    rows = rows.take(network.directed | (rows.tail < rows.head))
     notes = [note for note in network.account.notes if not note.startswith("Nodes are named")]
     account = replace(
         network.account, notes=(*notes, f"Nodes are named by their {attribute}, as the cases are.")
     )
-    return LoadedNetwork.from_ids(
-        names.gather(tails),
-        names.gather(heads),
+    renamed = LoadedNetwork.from_ids(
+        names.gather(rows.tail),
+        names.gather(rows.head),
         directed=network.directed,
         more_nodes=names,
         account=account,
+        contacts=network.contacts and rows,
+        clock=network.clock,
     )
+    renamed.times_asked_for = network.times_asked_for
+    return renamed

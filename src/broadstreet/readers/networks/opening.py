@@ -14,16 +14,24 @@ from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
 from broadstreet.readers.documents import Role, frame_table, read_document
 from broadstreet.readers.networks import streaming
-from broadstreet.readers.networks.edges import Edges, build_network, matrix_edges, table_edges
+from broadstreet.readers.networks.edges import (
+    Edges,
+    build_network,
+    matrix_edges,
+    table_edges,
+    with_attributes,
+)
 from broadstreet.readers.networks.formats.document import GraphDocument
 from broadstreet.readers.networks.graph_nodes import (
     NodeData,
     document_edges,
+    edge_attributes,
     library_graph,
     remember_nodes,
 )
 from broadstreet.readers.tables.sources import is_path
 from broadstreet.readers.tables.table import Table
+from broadstreet.support.arrays import Floats
 from broadstreet.support.errors import InputError
 
 
@@ -36,7 +44,8 @@ def open_network(thing: Any, reading: Reading) -> Network:
             return streamed
         return document_network(read_document(Path(thing), role), reading)
     if found := library_graph(thing):
-        network = build_network(found[0], reading)
+        edges = with_attributes(found[0], edge_attributes(thing), reading)
+        network = build_network(edges, reading)
         remember_nodes(network, found[1])
         return network
     table = frame_table(thing, role)
@@ -53,6 +62,7 @@ def document_network(document: Table | GraphDocument, reading: Reading) -> Loade
         edges = table_edges(document, reading)
     else:
         edges, nodes = document_edges(document)
+        edges = with_attributes(edges, document.edge_fields, reading)
     network = build_network(edges, reading)
     if not network.node_count:
         raise InputError(
@@ -64,12 +74,7 @@ def document_network(document: Table | GraphDocument, reading: Reading) -> Loade
 
 
 def _as_asked(network: Network, reading: Reading) -> Network:
-    if (
-        reading.from_column
-        or reading.to_column
-        or reading.reverse
-        or reading.directed not in (None, network.directed)
-    ):
+    if reading.link_columns or reading.reverse or reading.directed not in (None, network.directed):
         raise InputError(
             "This network has been read already, as "
             f"{'directed' if network.directed else 'undirected'}. Give the options that concern "
@@ -90,7 +95,10 @@ def _object_edges(thing: Any, reading: Reading) -> Edges:
             )
         nodes = pl.int_range(thing.shape[0], eager=True).cast(pl.String)
         labels: dict[str, Hashable] = dict(zip(nodes, range(len(nodes)), strict=True))
-        return replace(matrix_edges(origin, nodes, *thing.nonzero()), labels=labels)
+        rows, columns = thing.nonzero()
+        values = (thing if square else thing.tocsr())[rows, columns] if len(rows) else []
+        cells = (rows, columns, _as_weights(values))
+        return replace(matrix_edges(origin, nodes, cells, reading), labels=labels)
     if isinstance(thing, np.ndarray) and thing.ndim == 2 and thing.dtype.kind in "iu":
         return table_edges(
             replace(Table.of_frame(origin, pl.DataFrame(thing, orient="row")), has_header=False),
@@ -112,9 +120,15 @@ def _object_edges(thing: Any, reading: Reading) -> Edges:
     return _pair_edges(origin, thing, reading)
 
 
+def _as_weights(values: Any) -> Floats:
+    cells = np.asarray(values).ravel()
+    return cells.astype(np.float64) if cells.dtype.kind in "biuf" else np.ones(len(cells))
+
+
 def _pair_edges(origin: str, pairs: Iterable[Any], reading: Reading) -> Edges:
     ends: tuple[list[str | None], list[str | None]] = ([], [])
     labels: dict[str, Hashable] = {}
+    thirds: list[Mapping[Any, Any]] = []
     for number, pair in enumerate(pairs, start=1):
         cells = (
             [] if isinstance(pair, str | Mapping) or not isinstance(pair, Iterable) else list(pair)
@@ -124,6 +138,9 @@ def _pair_edges(origin: str, pairs: Iterable[Any], reading: Reading) -> Edges:
                 f"{origin}, item {number}: {pair!r} is no pair of ids. Give each link as (from, "
                 "to)."
             )
+        # A third item is a weight or a mapping of attributes, as in NetworkX.
+        third = cells[2] if len(cells) == 3 else {}
+        thirds.append(third if isinstance(third, Mapping) else {"weight": third})
         for end, label in zip(ends, cells, strict=False):
             end.append(None if ids.is_null(label) else ids.id_text(label))
             if not isinstance(label, str) and (text := end[-1]):
@@ -131,8 +148,11 @@ def _pair_edges(origin: str, pairs: Iterable[Any], reading: Reading) -> Edges:
     frame = pl.DataFrame(
         dict(zip(("from", "to"), ends, strict=True)), schema={"from": pl.String, "to": pl.String}
     )
-    edges = table_edges(Table.of_frame(origin, frame), reading, (0, 1))
+    bare = reading.for_read_network()
+    edges = table_edges(Table.of_frame(origin, frame), bare, (0, 1))
     account = Account(
         edges.account.rows_read, edges.account.set_aside, warnings=edges.account.warnings
     )
-    return replace(edges, labels=labels, account=account)
+    edges = with_attributes(replace(edges, labels=labels, account=account), thirds, reading)
+    known = ~(ids.unknown(frame["from"], reading) | ids.unknown(frame["to"], reading))
+    return replace(edges, details=edges.details and edges.details.keep(known))

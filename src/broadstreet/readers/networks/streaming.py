@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from broadstreet.cut import connector_search
 from broadstreet.cut.connectors import LARGEST_OPEN_RING, MOST_RINGS
+from broadstreet.cut.members import search_around
+from broadstreet.cut.surroundings import MOST_STEPS
 from broadstreet.data.cases import Cases
 from broadstreet.data.network import LoadedNetwork, Network
 from broadstreet.options.reading import Reading
 from broadstreet.readers.ids.matching import match_cases
+from broadstreet.readers.networks.details import Details
 from broadstreet.readers.networks.edge_files import EdgeFile, Wanted, open_edge_file, unpacked_size
 from broadstreet.readers.networks.edges import Edges, build_network, is_directed
 from broadstreet.support.errors import InputError
@@ -57,26 +59,31 @@ class StreamedNetwork(Network):
         return self._build([self._scan(None)])
 
     def _excerpt(self, outbreaks: Sequence[Cases]) -> LoadedNetwork:
-        """One pass if each outbreak's cases connect, and at most `MOST_RINGS + 2` if not."""
+        """One pass for the cases, and one for each ring of nodes around them that the cut reads."""
         named = [
             ids for cases in outbreaks for ids in (cases.ids, cases.infectors) if ids is not None
         ]
         complete = pl.concat(named).drop_nulls().unique()  # nodes whose every edge is in hand
         passes = [self._scan(Wanted(complete, _NO_IDS))]
-        network = self._build(passes)
-        apart = [match_cases(network, cases)[0] for cases in outbreaks]
-        for depth in range(1, MOST_RINGS + 2):
-            searches = [connector_search(network, cases) for cases in apart]
-            apart = [cases for cases, search in zip(apart, searches, strict=True) if search.rings]
+        network = self._build(passes, bare=True)
+        for depth in range(1, max(MOST_RINGS + 1, MOST_STEPS) + 1):
+            searches = [
+                search_around(network, match_cases(network, cases)[0]) for cases in outbreaks
+            ]
+            outbreaks = [
+                cases
+                for cases, found in zip(outbreaks, searches, strict=True)
+                if max(len(found.joining.rings), len(found.rings)) >= depth
+            ]
             whole, among = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-            for search in searches:
-                if len(search.rings) >= depth:
-                    ring = search.rings[depth - 1]
-                    (
-                        whole if len(ring) <= LARGEST_OPEN_RING and depth < MOST_RINGS else among
-                    ).append(ring)
+            for (connectors, rings), around, _ in searches:
+                whole += around[depth - 1 : depth]
+                if len(rings) < depth:
+                    whole.append(connectors)
+                elif len(rings[depth - 1]) <= LARGEST_OPEN_RING and depth < MOST_RINGS:
+                    whole.append(rings[depth - 1])
                 else:
-                    whole.append(search.connectors)
+                    among.append(rings[depth - 1])
             touching, within = (
                 network.ids.gather(np.concatenate(each)).unique() for each in (whole, among)
             )
@@ -84,13 +91,14 @@ class StreamedNetwork(Network):
             if len(touching) or len(within):
                 complete = pl.concat([complete, touching])
                 passes.append(self._scan(Wanted(touching, within)))
-                network = self._build(passes)
-        return network
+                network = self._build(passes, bare=True)
+        return self._build(passes) if passes[0][0].details else network
 
     def _scan(self, wanted: Wanted | None) -> list[Edges]:
         return [edges for file in self._files for edges in file.scan(wanted)]
 
-    def _build(self, passes: list[list[Edges]]) -> LoadedNetwork:
+    def _build(self, passes: list[list[Edges]], *, bare: bool = False) -> LoadedNetwork:
+        """With `bare`, weights and times are read only so far as they decide which links exist."""
         parts = [edges for each in passes for edges in each]
         one_way = [
             edges.one_way
@@ -107,6 +115,8 @@ class StreamedNetwork(Network):
                 [_NO_IDS, *(edges.more_nodes for edges in parts if edges.more_nodes is not None)]
             ),
         )
+        if (parts[0].details and not bare) or self._reading.weight_column:
+            joined = _with_details(joined, parts)
         network = build_network(joined, self._reading, self.directed)
         first = [edges.account for edges in passes[0]]
         rows_read = sum(account.rows_read for account in first)
@@ -117,14 +127,34 @@ class StreamedNetwork(Network):
                 "away from the cases, or no usable link": rows_read
                 - sum(len(edges.tails) for edges in passes[0])
             },
+            columns=first[0].columns | network.account.columns,
             notes=(
                 *first[0].notes,
                 *network.account.notes,
                 "The network was streamed, not loaded.",
             ),
-            warnings=tuple(sorted({warning for account in first for warning in account.warnings})),
+            warnings=tuple(
+                sorted({text for each in (*first, network.account) for text in each.warnings})
+            ),
         )
         return network
 
     def __repr__(self) -> str:
         return f"<Network streamed from {self._origin}>"
+
+
+def _with_details(joined: Edges, parts: list[Edges]) -> Edges:
+    """A row that two passes both fetched must count once."""
+    found = [edges.details for edges in parts if edges.details is not None]
+    if len(found) < len(parts):
+        return joined
+    details, one_way = Details.joined(found), joined.one_way
+    assert isinstance(one_way, pl.Series)
+    new = details.frame.select(pl.struct("origin", "row").is_first_distinct()).to_series()
+    return replace(
+        joined,
+        tails=joined.tails.filter(new),
+        heads=joined.heads.filter(new),
+        one_way=one_way.filter(new),
+        details=details.keep(new),
+    )

@@ -19,6 +19,19 @@ PATH = ("path", "repostpath", "retweetpath")
 IS_CASE = ("iscase", "infected", "isinfected")
 CASCADE = ("cascade", "cascadeid")
 EDGE_TYPE = ("type", "directed")
+WEIGHT = ("weight", "weights", "edgeweight")
+CONTACT_TIME = ("contacttime", "contactstart")
+CONTACT_END = ("contactend",)
+LINK_KEYS = {*WEIGHT, *CONTACT_TIME, *CONTACT_END}
+PLACE = ("place", "ward", "room", "unit", "location", "site", "facility", "department", "bay")
+STAY_START = (
+    "start", "admission", "admitted", "admit", "adm", "from", "in", "entry", "arrival", "begin",
+    "intime", "admittime", "checkin", "starttime", "startdate",
+)  # fmt: skip
+STAY_END = (
+    "end", "discharge", "discharged", "dis", "to", "out", "exit", "departure", "until", "stop",
+    "outtime", "dischtime", "checkout", "endtime", "enddate",
+)  # fmt: skip
 ENDS = (
     ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt"),
     ("source", "destination"), ("origin", "destination"), ("sender", "receiver"),
@@ -43,6 +56,23 @@ TIME_WORDS = {
 }
 TIME_WORDS |= {"onset", "epoch", "stamp", "created", "datum", "fecha", "zeit", "minute", "minutes"}
 TIME_WORDS |= {"hour", "hours", "second", "seconds", "days", "week", "seen"}
+WEIGHT_WORDS = {
+    "weight",
+    "weights",
+    "value",
+    "strength",
+    "count",
+    "duration",
+    "bytes",
+    "passengers",
+}
+WEIGHT_WORDS |= {"volume", "flow", "trips", "frequency", "hours", "minutes"}
+# A column of times with one of these in its name might bound the infection.
+BOUND_WORDS = {
+    "earliest": {"negative", "neg", "start", "earliest", "clean"},
+    "latest": {"positive", "pos", "latest", "report", "reported", "confirmed", "diag", "diagnosis"},
+    "removed": {"isolated", "isolation", "recovered", "recovery", "patched", "removed", "removal"},
+}
 INFECTION_WORDS = {"infection", "infected", "infect", "inf"}
 ONSET_WORDS = {"onset", "symptom", "symptoms"}
 NEVER_TIME_WORDS = {"birth", "dob", "born", "death", "died", "deceased"}

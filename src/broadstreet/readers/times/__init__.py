@@ -35,12 +35,14 @@ class Times:
     zone: str | None = None
     problems: dict[str, str] = field(default_factory=dict)  # by the cell's text
 
-    def on_clock(self, values: Floats) -> tuple[Floats, Clock]:
-        """Some of `values`, counted from their own first."""
-        if self.kind not in ("date", "datetime") or np.isnan(values).all():
-            return values, Clock(self.kind)  # type: ignore[arg-type]
-        origin = int(np.nanmin(values))
-        return (values - origin) / MICROSECONDS_A_DAY, Clock(self.kind, origin, self.zone)  # type: ignore[arg-type]
+    def on_clock(self, *columns: Floats) -> tuple[list[Floats], Clock]:
+        """Some of `values`, counted from the first time in the first column that has any."""
+        filled = [each for each in columns if not np.isnan(each).all()]
+        if self.kind not in ("date", "datetime") or not filled:
+            return list(columns), Clock(self.kind, zone=self.zone)  # type: ignore[arg-type]
+        origin = int(np.nanmin(filled[0]))
+        days: list[Floats] = [(each - origin) / MICROSECONDS_A_DAY for each in columns]
+        return days, Clock(self.kind, origin, self.zone)  # type: ignore[arg-type]
 
 
 def time_texts(values: pl.Series) -> pl.Series:

@@ -28,7 +28,11 @@ def study(bench: Bench) -> Finding:
     network = read_network(nx.florentine_families_graph())._whole()
     size = network.node_count
     tasks = (
-        (stamps, run, simulated_example(simulator, generator(bench.seed, 1, stamps, run)).outbreak)
+        (
+            stamps,
+            run,
+            simulated_example(simulator, generator(bench.seed, 1, stamps, run)).narrow.outbreak,
+        )
         for stamps in _STAMPS
         for simulator in [
             Simulator(network, Scenario(size=size, timed=stamps / size, source_time="hidden"))

@@ -34,6 +34,7 @@ def report_html(result: Answer) -> str:
     return _template("report.html").render(
         result=result,
         answer=wording.answer(result),
+        beginning=wording.beginning(result),
         names=data["names"],
         data=data,
         credible=[number[node] for node in result.credible_set()] if result.level else [],

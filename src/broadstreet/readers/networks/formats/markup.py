@@ -18,6 +18,8 @@ def read_markup(origin: str, text: str) -> GraphDocument:
     graph = GraphDocument(origin)
     titles: dict[str | None, str] = {}
     defaults: dict[str, object] = {}
+    edge_titles: dict[str | None, str] = {}
+    edge_defaults: dict[str, object] = {}
     path: list[Element] = []
     graphs = 0
     try:
@@ -36,11 +38,16 @@ def read_markup(origin: str, text: str) -> GraphDocument:
                     graph.directed = _direction(element, "edgedefault", "defaultedgetype") or False
                 continue
             path.pop()
-            if tag in ("key", "attribute") and _for_nodes(element, path[-1]):
+            if tag in ("key", "attribute"):
                 title = element.get("attr.name") or element.get("title") or element.get("id", "")
-                titles[element.get("id")] = title
-                if (default := element.find("{*}default")) is not None:
-                    defaults[title] = default.text
+                default = element.find("{*}default")
+                for kind, named, usual in (
+                    ("node", titles, defaults),
+                    ("edge", edge_titles, edge_defaults),
+                ):
+                    if (element.get("for") or path[-1].get("class", "all")) in (kind, "all"):
+                        named[element.get("id")] = title
+                        usual |= {} if default is None else {title: default.text}
             elif tag == "node":
                 graph.add_node(element.get("id"), defaults | _attributes(element, titles))
                 element.clear()
@@ -49,6 +56,7 @@ def read_markup(origin: str, text: str) -> GraphDocument:
                     element.get("source"),
                     element.get("target"),
                     _direction(element, "directed", "type"),
+                    edge_defaults | _edge_attributes(element, edge_titles),
                 )
                 element.clear()
             elif tag == "hyperedge":
@@ -74,8 +82,15 @@ def _direction(element: Element, *names: str) -> bool | None:
     return _DIRECTIONS.get(said.strip().lower())
 
 
-def _for_nodes(declaration: Element, parent: Element) -> bool:
-    return (declaration.get("for") or parent.get("class", "all")) in ("node", "all")
+def _edge_attributes(edge: Element, titles: dict[str | None, str]) -> dict[str, object]:
+    """GEXF has an edge's weight and times in its tag."""
+    own = {
+        name: edge.get(name)
+        for name in ("weight", "start", "end", "timestamp")
+        if name in edge.attrib
+    }
+    inner = _attributes(edge, titles) if len(edge) else {}
+    return {title: value for title, value in inner.items() if title != "start time"} | own
 
 
 def _attributes(node: Element, titles: dict[str | None, str]) -> dict[str, object]:

@@ -39,10 +39,10 @@ def read_node_link(origin: str, document: Any) -> GraphDocument | None:
         )
     for name, node in zip(names, nodes, strict=True):
         graph.add_node(name, {title: value for title, value in node.items() if title != key})
-    for tail, head in ends:
-        graph.add_edge(
-            *((positions[str(tail)], positions[str(head)]) if by_position else (tail, head))
-        )
+    for link, (tail, head) in zip(links, ends, strict=True):
+        if by_position:
+            tail, head = positions[str(tail)], positions[str(head)]
+        graph.add_edge(tail, head, fields=_fields(link) if isinstance(link, dict) else {})
     return graph
 
 

@@ -38,7 +38,7 @@ def read_gml(origin: str, text: str) -> GraphDocument:
             if name == "node" and len(blocks) == 2:
                 graph.add_node(fields.pop("id", None), fields)
             elif name == "edge" and len(blocks) == 2:
-                graph.add_edge(fields.get("source"), fields.get("target"))
+                graph.add_edge(fields.get("source"), fields.get("target"), fields=fields)
             elif name == "graph":
                 graph.directed = fields.get("directed") == "1"
         elif key is None:
@@ -73,12 +73,18 @@ def read_pajek(origin: str, text: str) -> GraphDocument:
             matrix_row += 1
             for column, cell in enumerate(cells, start=1):
                 if cell.strip("0."):
-                    graph.add_edge(matrix_row, column, True)
+                    graph.add_edge(matrix_row, column, True, {"weight": cell})
         elif section in ("*arcs", "*edges", "*arcslist", "*edgeslist"):
             heads = cells[1:] if section.endswith("list") else [*cells, ""][1:2]
+            fields = (
+                {} if section.endswith("list") else dict(zip(["weight"], cells[2:], strict=False))
+            )
             for head in heads:
                 graph.add_edge(
-                    _node(graph, number, cells[0]), _node(graph, number, head), "arcs" in section
+                    _node(graph, number, cells[0]),
+                    _node(graph, number, head),
+                    "arcs" in section,
+                    fields,
                 )
         else:
             raise InputError(
@@ -108,7 +114,8 @@ def read_matrix_market(origin: str, text: str) -> GraphDocument:
     for number, line in lines[1:]:
         row, column, *value = [*line.split(), ""]
         if not re.fullmatch(r"-?0*\.?0+([eE][-+]?\d+)?", "".join(value)):
-            graph.add_edge(_node(graph, number, row), _node(graph, number, column))
+            fields = {"weight": value[0]} if len(value) == 2 else {}
+            graph.add_edge(_node(graph, number, row), _node(graph, number, column), None, fields)
     return graph
 
 

@@ -1,0 +1,1 @@
+"""Belief propagation over the times of infection."""
