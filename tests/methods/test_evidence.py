@@ -57,7 +57,9 @@ def test_neither_the_unit_of_weights_nor_the_order_of_rows_matters():
 def test_how_much_weights_matter_is_fitted(true_power, low, high):
     rng = np.random.default_rng(0)
     tails, heads = networks.uniform_random(600, np.random.default_rng(4))
-    edges = pl.DataFrame({"source": tails, "target": heads, "weight": rng.lognormal(0, 1.3, len(tails))})
+    edges = pl.DataFrame(
+        {"source": tails, "target": heads, "weight": rng.lognormal(0, 1.3, len(tails))}
+    )
     truly = edges.with_columns(pl.col("weight") ** true_power)
     cases = broadstreet.simulate(truly, size=150, timed=0.9, model="gamma").cases
     fit = fit_models(Data.of(cut(edges, cases, Reach.AROUND).outbreak, Settings()))[0]
@@ -93,7 +95,9 @@ def test_the_order_of_meetings_tells_the_source(method):
 @pytest.mark.parametrize("seed", range(8))
 def test_no_tree_uses_a_contact_that_did_not_exist_then(seed, method):
     network = meetings.logged(networks.communities, 150, np.random.default_rng(seed))
-    outbreak = broadstreet.simulate(network, size=25, timed=0.3, model="gamma", infectees=6, seed=seed)
+    outbreak = broadstreet.simulate(
+        network, size=25, timed=0.3, model="gamma", infectees=6, seed=seed
+    )
     result = broadstreet.locate(network, outbreak.cases, method, **outbreak.options)
     assert_figures_agree(result)
     tree, rows = result.to_networkx(), network.contacts
@@ -133,7 +137,12 @@ def test_stays_alone_give_the_chain(method):
 
 
 def test_stays_and_a_network_are_used_together():
-    cases = {"ann": DAY, "bo": DAY + timedelta(5), "nurse": DAY + timedelta(10), "di": DAY + timedelta(15)}
+    cases = {
+        "ann": DAY,
+        "bo": DAY + timedelta(5),
+        "nurse": DAY + timedelta(10),
+        "di": DAY + timedelta(15),
+    }
     result = broadstreet.locate([("nurse", "bo"), ("nurse", "di")], cases, stays=STAYS)
     assert column(result, "infector") == {"ann": None, "bo": "ann", "nurse": "bo", "di": "nurse"}
     assert "Stays: 6 rows read" in str(result.inputs["network"]["notes"])
@@ -146,14 +155,19 @@ def test_bounds_alone_place_the_source_and_hold_the_times(method):
         CHAIN, frame(rows, "id", "neg", "pos"), method, earliest_column="neg", latest_column="pos"
     )
     assert result.source == "e"
-    within = pl.col("time", "time_low", "time_high").is_between("earliest_infection", "latest_infection")
+    within = pl.col("time", "time_low", "time_high").is_between(
+        "earliest_infection", "latest_infection"
+    )
     assert all(result.ranking.select(within.all()).row(0))
 
 
 @both
 def test_a_removed_case_infects_no_one_afterwards(method):
     rows = [("a", 0.0, 4.0), ("b", 3.1, None), ("c", 6.3, None), ("d", 7.0, None), ("e", 9.9, None)]
-    edges, cases = [("a", "b"), ("b", "c"), ("a", "e"), ("b", "d"), ("d", "e")], frame(rows, "id", "time", "left")
+    edges, cases = (
+        [("a", "b"), ("b", "c"), ("a", "e"), ("b", "d"), ("d", "e")],
+        frame(rows, "id", "time", "left"),
+    )
     kept, removed = (
         column(broadstreet.locate(edges, cases, method, **options), "infector_probability")["e"]
         for options in ({}, {"removed_column": "left"})
@@ -191,9 +205,15 @@ def test_records_that_contradict_each_other_are_named(row, message):
 @pytest.mark.parametrize("form", ["csv", "json", "xlsx"])
 def test_bounds_survive_an_export(form, tmp_path):
     days = [DAY + timedelta(3 * at) for at in range(7)]
-    rows = [(n, days[at + 1] if at % 2 else None, days[at], days[at + 2]) for at, n in enumerate("abcde")]
+    rows = [
+        (n, days[at + 1] if at % 2 else None, days[at], days[at + 2])
+        for at, n in enumerate("abcde")
+    ]
     result = broadstreet.locate(
-        CHAIN, frame(rows, "id", "onset", "neg", "gone"), earliest_column="neg", removed_column="gone"
+        CHAIN,
+        frame(rows, "id", "onset", "neg", "gone"),
+        earliest_column="neg",
+        removed_column="gone",
     )
     result.save(path := tmp_path / f"out.{form}")
     again = broadstreet.locate(CHAIN, path, sheet="Ranking" if form == "xlsx" else None)
@@ -201,7 +221,10 @@ def test_bounds_survive_an_export(form, tmp_path):
 
 
 def test_the_papers_methods_note_weights_and_refuse_the_keywords():
-    graph, cases = nx.Graph([(u, v, {"weight": at + 1}) for at, (u, v) in enumerate(CHAIN)]), {"a": 1, "b": None, "c": 3}
+    graph, cases = (
+        nx.Graph([(u, v, {"weight": at + 1}) for at, (u, v) in enumerate(CHAIN)]),
+        {"a": 1, "b": None, "c": 3},
+    )
     weighted, plain = (broadstreet.locate(each, cases, "tr") for each in (graph, CHAIN))
     assert weighted.ranking.equals(plain.ranking)
     assert "does not use the network's weights" in str(weighted.warnings)
@@ -221,11 +244,19 @@ def test_second_opinions_are_those_of_the_methods_alone():
 def test_a_batch_takes_all_the_evidence(tmp_path):
     stays = meetings.ward_stays(np.random.default_rng(1))
     scenario = {"stays": stays, "size": 12, "model": "gamma", "mean_delay": 5, "tested": 0.5}
-    outbreaks = [broadstreet.simulate(seed=seed, watched=0.8, **scenario).cases for seed in range(3)]
+    outbreaks = [
+        broadstreet.simulate(seed=seed, watched=0.8, **scenario).cases for seed in range(3)
+    ]
     cases = pl.concat(each.with_columns(run=at) for at, each in enumerate(outbreaks))
     options = {"stays": stays, "watched": True, "sources": 1}
-    batch = broadstreet.run_batch(None, cases, tmp_path, outbreak_column="run", workers=1, **options)
+    batch = broadstreet.run_batch(
+        None, cases, tmp_path, outbreak_column="run", workers=1, **options
+    )
     alone = [broadstreet.locate(None, each, **options).origins.row(0) for each in outbreaks]
-    assert batch.summary["origin", "origin_probability"].rows() == [(str(r[0]), r[2]) for r in alone]
+    assert batch.summary["origin", "origin_probability"].rows() == [
+        (str(r[0]), r[2]) for r in alone
+    ]
     with pytest.raises(broadstreet.InputError, match="differs from this run in its network"):
-        broadstreet.run_batch(None, cases, tmp_path, outbreak_column="run", **options | {"stays": stays[1:]})
+        broadstreet.run_batch(
+            None, cases, tmp_path, outbreak_column="run", **options | {"stays": stays[1:]}
+        )

@@ -68,7 +68,11 @@ def test_watched_nodes_that_stayed_well_count_and_are_never_named(method):
 
 def test_without_watching_a_row_that_is_no_case_is_still_no_suspect():
     cases = pl.DataFrame(
-        {"id": list(TREE), "time": [FROM_THE_ROOT[n] for n in TREE], "infected": [n > 0 for n in TREE]}
+        {
+            "id": list(TREE),
+            "time": [FROM_THE_ROOT[n] for n in TREE],
+            "infected": [n > 0 for n in TREE],
+        }
     )
     assert broadstreet.locate(TREE, cases).origins["listed"].all()
 
@@ -99,12 +103,14 @@ def test_a_missing_link_is_no_introduction(method):
     result = broadstreet.locate(edges, FROM_THE_ROOT, method)
     assert result.expected_introductions < 1.6
     assert all(column(result, "unknown_contact")[node] > 0.7 for node in (15, 21, 27, 33, 38))
-    assert "through a contact that nobody listed: 15, 21" in str(result.warnings)
+    assert "through a contact that nobody listed: 15, 21, 27, 33 and 38." in str(result.warnings)
 
 
 @both
 def test_a_lone_undated_case_gets_no_more_than_its_share(method):
-    cases = {node: date(2020, 3, 2) + timedelta(round(time)) for node, time in FROM_THE_ROOT.items()}
+    cases = {
+        node: date(2020, 3, 2) + timedelta(round(time)) for node, time in FROM_THE_ROOT.items()
+    }
     result = broadstreet.locate(TREE, cases | {99: None}, method)
     assert result.source == 0
     assert column(result, "probability")[99] < 2 / 41
@@ -176,7 +182,12 @@ def test_the_figures_agree_with_each_other(seed, method):
 
 @pytest.mark.parametrize(
     "scenario",
-    [{"reported": 0.6}, {"watched": 0.25, "timed": 1}, {"sources": 3, "source_hops": 6}, {"typos": 0.03}],
+    [
+        {"reported": 0.6},
+        {"watched": 0.25, "timed": 1},
+        {"sources": 3, "source_hops": 6},
+        {"typos": 0.03},
+    ],
     ids=str,
 )
 def test_sets_hold_on_a_clustered_network(scenario):
@@ -200,7 +211,9 @@ def test_the_new_members_are_stored_and_read_back(tmp_path):
 def test_the_terminal_leads_with_the_very_first(cli, write):
     network = write("net.csv", "".join(f"n{u},n{v}\n" for u, v in TREE.edges))
     rows = "".join(f"n{node},{time}\n" for node, time in FROM_THE_ROOT.items() if node)
-    shown = cli("locate", "--network", network, "--cases", write("cases.csv", f"id,time\n{rows}")).out
+    shown = cli(
+        "locate", "--network", network, "--cases", write("cases.csv", f"id,time\n{rows}")
+    ).out
     assert shown.startswith("The likeliest source is n0 (not listed)")
     assert "First listed" in shown
 
@@ -236,9 +249,13 @@ def test_a_row_both_well_and_dated_is_refused_only_where_nodes_were_watched(writ
 @both
 def test_what_is_known_of_the_source_moves_the_odds(method):
     graph = nx.Graph([*CHAIN, *(("d", f"x{at}") for at in range(4))])
-    cases = {"a": 9, "b": None, "c": None, "d": None, "e": 9} | {f"x{at}": 9 + at for at in range(4)}
+    cases = {"a": 9, "b": None, "c": None, "d": None, "e": 9} | {
+        f"x{at}": 9 + at for at in range(4)
+    }
     even, contacts = (
-        column(broadstreet.locate(graph, cases, method, source_prior=rule, sources=1), "probability")
+        column(
+            broadstreet.locate(graph, cases, method, source_prior=rule, sources=1), "probability"
+        )
         for rule in ("even", "contacts")
     )
     assert contacts["d"] / contacts["b"] == pytest.approx(3 * even["d"] / even["b"], rel=0.3)

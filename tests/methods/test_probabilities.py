@@ -28,10 +28,19 @@ def test_bayes_agrees_with_brute_force_integration(loops, mean_error, worst_erro
             graph, {edge: delay.rvs(random_state=rng) for edge in graph.edges}, "weight"
         )
         infected = list(nx.single_source_dijkstra_path_length(graph, 0).items())[:7]
+        graph = nx.DiGraph(graph.edges)  # without the delays, which would be read as weights
         hidden, end = rng.choice(5, 3, replace=False), infected[-1][1] + 0.3
         cases = {node: None if at in hidden else time for at, (node, time) in enumerate(infected)}
         found = broadstreet.locate(
-            graph, cases, "bayes", mean_delay=5, delay_sd=3, time_error=0, observed_until=end, reported=1, sources=1
+            graph,
+            cases,
+            "bayes",
+            mean_delay=5,
+            delay_sd=3,
+            time_error=0,
+            observed_until=end,
+            reported=1,
+            sources=1,
         )
         expected = source_posterior(graph, cases, delay, end, points=50)
         errors.append(

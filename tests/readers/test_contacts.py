@@ -24,7 +24,9 @@ GRAPH = nx.Graph([(u, v, {"weight": weight}) for (u, v), weight in WEIGHTS.items
 def weights_of(network):
     rows = network.contacts
     ends = zip(*(network.ids.gather(end) for end in rows[:2]), strict=True)
-    return {pair: weight for pair, weight in zip(ends, rows.weight, strict=True) if pair[0] < pair[1]}
+    return {
+        pair: weight for pair, weight in zip(ends, rows.weight, strict=True) if pair[0] < pair[1]
+    }
 
 
 def spans(network, cases, **options):
@@ -61,19 +63,28 @@ def test_weights_in_tables(content, options, write):
 
 def test_weights_of_python_objects(write):
     triples = [(*pair, weight) for pair, weight in WEIGHTS.items()]
-    for thing in (GRAPH, triples, igraph.Graph.TupleList(triples, weights=True), nx.to_pandas_edgelist(GRAPH)):
+    for thing in (
+        GRAPH,
+        triples,
+        igraph.Graph.TupleList(triples, weights=True),
+        nx.to_pandas_edgelist(GRAPH),
+    ):
         assert weights_of(broadstreet.read_network(thing)) == WEIGHTS
     matrix = nx.to_numpy_array(GRAPH)
     for thing in (matrix, sparse.coo_array(matrix)):
         assert weights_of(broadstreet.read_network(thing)) == {("0", "1"): 2, ("1", "2"): 0.5}
-    market = write("m.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 2\n3 2 0.5\n")
+    market = write(
+        "m.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 2\n3 2 0.5\n"
+    )
     assert weights_of(broadstreet.read_network(market)) == {("1", "2"): 2, ("2", "3"): 0.5}
 
 
 @pytest.mark.parametrize("cell", ["-3", "strong", "inf"])
 def test_a_bad_weight_is_refused_only_if_the_column_was_named(cell, write):
     path = write("links.csv", f"source,target,weight\na,b,2\nb,c,{cell}\n")
-    with pytest.raises(broadstreet.InputError, match=f"row 3, column 'weight': '{cell}' is no weight"):
+    with pytest.raises(
+        broadstreet.InputError, match=f"row 3, column 'weight': '{cell}' is no weight"
+    ):
         broadstreet.read_network(path, weight_column="weight")
     network = broadstreet.read_network(path)
     assert (network.contacts, network.edge_count) == (None, 2)
@@ -82,7 +93,9 @@ def test_a_bad_weight_is_refused_only_if_the_column_was_named(cell, write):
 
 def test_columns_that_might_be_evidence_name_their_flag(write):
     network = write("links.csv", "source,target,date,bytes\na,b,2020-01-02,5\n")
-    cases = write("cases.csv", "id,onset,last_negative,isolated\na,2020-01-01,2019-12-25,2020-01-04\n")
+    cases = write(
+        "cases.csv", "id,onset,last_negative,isolated\na,2020-01-01,2019-12-25,2020-01-04\n"
+    )
     read = str(broadstreet.locate(network, cases).inputs)
     for flag in ("contact-time", "weight", "earliest", "removed"):
         assert f"give --{flag}-column" in read
@@ -96,7 +109,11 @@ IN_UTC = {node: time.replace(tzinfo=UTC) for node, time in AT_NOON.items()}
 @pytest.mark.parametrize(
     ("rows", "cases", "expected"),
     [
-        (["3,", "4,6", ",", ",2"], {"a": 1, "b": 5}, [(-np.inf, 2), (-np.inf, np.inf), (3, 3), (4, 6)]),
+        (
+            ["3,", "4,6", ",", ",2"],
+            {"a": 1, "b": 5},
+            [(-np.inf, 2), (-np.inf, np.inf), (3, 3), (4, 6)],
+        ),
         (["2020-03-02,", "2020-03-04,2020-03-05"], ON_DAYS, [(0.5, 1.5), (2.5, 4.5)]),
         (["13/03/2020,", "02/03/2020,"], ON_DAYS, [(0.5, 1.5), (11.5, 12.5)]),
         (["2020-03-02 18:00,"], ON_DAYS, [(1.25, 1.25)]),
@@ -137,7 +154,9 @@ def test_bad_times_of_contacts_are_refused(row, cases, message, write):
 
 def test_times_that_nobody_asked_for_are_never_a_reason_to_refuse(write):
     path = write("log.csv", "from,to,contact_time\na,b,2020-03-02\n")
-    assert "Only the bare links were used" in str(broadstreet.locate(path, {"a": 1, "b": 2}).warnings)
+    assert "Only the bare links were used" in str(
+        broadstreet.locate(path, {"a": 1, "b": 2}).warnings
+    )
     cases = write("cases.csv", "id,time,removed_at\na,1,later\nb,2,3\n")
     assert "'removed_at' was not used" in str(broadstreet.locate([("a", "b")], cases).inputs)
 
@@ -152,8 +171,18 @@ def test_contacts_in_another_unit_are_warned_of():
 def test_stays_give_every_overlap_and_no_other(seed):
     rng = np.random.default_rng(seed)
     starts = rng.uniform(0, 20, 30)
-    rows = list(zip(rng.integers(12, size=30), rng.integers(3, size=30), starts, starts + rng.exponential(4, 30), strict=True))
-    network = read_stays(Reading(stays=pl.DataFrame(rows, schema=["id", "place", "start", "end"], orient="row")))
+    rows = list(
+        zip(
+            rng.integers(12, size=30),
+            rng.integers(3, size=30),
+            starts,
+            starts + rng.exponential(4, 30),
+            strict=True,
+        )
+    )
+    network = read_stays(
+        Reading(stays=pl.DataFrame(rows, schema=["id", "place", "start", "end"], orient="row"))
+    )
     expected = [
         (*sorted((str(one[0]), str(two[0]))), max(one[2], two[2]), min(one[3], two[3]))
         for one, two in combinations(rows, 2)
@@ -174,7 +203,9 @@ def test_stays_give_every_overlap_and_no_other(seed):
     ],
 )
 def test_the_columns_of_stays_and_an_empty_end(header, options, write):
-    stays = write("stays.csv", header + "a,W,2020-03-01,\nb,W,2020-03-03,2020-03-04\nc,W,2020-03-09,\n")
+    stays = write(
+        "stays.csv", header + "a,W,2020-03-01,\nb,W,2020-03-03,2020-03-04\nc,W,2020-03-09,\n"
+    )
     assert spans(None, ON_DAYS, stays=stays, **options) == [(1.5, 3.5), (7.5, np.inf)]
 
 

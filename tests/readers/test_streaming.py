@@ -1,9 +1,9 @@
 """A streamed network gives the answer that the loaded one does."""
 
-import numpy as np
 import gzip
 
 import networkx as nx
+import numpy as np
 import polars as pl
 import pytest
 
@@ -86,7 +86,9 @@ def test_the_same_connectors_on_a_directed_network_with_text_ids(seed, ring, wri
 
 @pytest.mark.parametrize("options", [{"reported": 1}, {"method": "tr"}])
 def test_one_pass_is_enough_where_no_unlisted_node_is_wanted(options, tmp_path, scans):
-    broadstreet.locate(saved("csv", tmp_path), broadstreet.simulate(GRAPH, size=90).cases, **options)
+    broadstreet.locate(
+        saved("csv", tmp_path), broadstreet.simulate(GRAPH, size=90).cases, **options
+    )
     assert len(scans) == 1
 
 
@@ -124,7 +126,9 @@ def test_the_same_answer_with_weights_and_times(columns, form, directed, tmp_pat
     assert "streamed" in str(streamed.inputs)
     assert streamed.origins.equals(loaded.origins)
     assert streamed.ranking.equals(loaded.ranking)
-    assert not loaded.ranking.equals(broadstreet.locate(log[:, :2], cases, directed=directed).ranking)
+    assert not loaded.ranking.equals(
+        broadstreet.locate(log[:, :2], cases, directed=directed).ranking
+    )
 
 
 def test_a_bad_weight_in_a_late_block_is_placed(write):

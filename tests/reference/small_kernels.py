@@ -1,6 +1,5 @@
 """Plain forms of the short kernels."""
 
-import networkx as nx
 import numpy as np
 from scipy import special, stats
 

@@ -22,7 +22,9 @@ def from_a_hub(size, **columns):
 
 def test_a_weight_multiplies_the_hazard():
     edges, scenario = from_a_hub(LEAVES + 1, weight=np.resize([1, 2, 6], LEAVES))
-    truth = broadstreet.simulate(edges, **scenario).truth.join(edges, left_on="node", right_on="target")
+    truth = broadstreet.simulate(edges, **scenario).truth.join(
+        edges, left_on="node", right_on="target"
+    )
     for (weight,), rows in truth.group_by("weight"):
         assert stats.kstest(rows["time"], stats.expon(scale=4 / weight).cdf).pvalue > 0.001
 
@@ -60,9 +62,15 @@ def test_typos_tests_removal_and_missing_links():
     graph, outbreak = simulated(0, 150, missing_links=0.25, **options)
     rows = outbreak.cases.join(outbreak.truth, on="node", suffix="_true")
     dated, tested = rows.drop_nulls("time"), rows.filter(pl.col("time").is_null())
-    assert ((dated["time"] - dated["time_true"]).abs() >= 100).to_list() == dated["mistyped"].to_list()
+    assert ((dated["time"] - dated["time_true"]).abs() >= 100).to_list() == dated[
+        "mistyped"
+    ].to_list()
     assert 5 < dated["mistyped"].sum() < 28
-    assert tested["time_true"].is_between(tested["earliest_infection"], tested["latest_infection"]).all()
+    assert (
+        tested["time_true"]
+        .is_between(tested["earliest_infection"], tested["latest_infection"])
+        .all()
+    )
     infected = rows.join(rows, left_on="infector", right_on="node")
     assert (infected["time_true"] <= infected["removed_at_right"]).all()
     assert len(edges_of(outbreak.network)) == pytest.approx(0.75 * len(graph.edges), rel=0.08)
@@ -81,13 +89,17 @@ def test_timed_and_weighted_contacts_are_written_and_read_back(calendar, tmp_pat
     outbreak.write(tmp_path)
     direct = broadstreet.locate(outbreak.network, outbreak.cases, **outbreak.options)
     again = broadstreet.locate(tmp_path / "network.csv", tmp_path / "cases.csv", **outbreak.options)
-    assert again.ranking["probability"].to_list() == pytest.approx(direct.ranking["probability"].to_list(), abs=1e-3)
+    assert again.ranking["probability"].to_list() == pytest.approx(
+        direct.ranking["probability"].to_list(), abs=1e-3
+    )
 
 
 def test_evaluate_grades_origins_introductions_and_infectors():
     stays = meetings.ward_stays(np.random.default_rng(1))
     scenario = {"size": 20, "sources": 2, "model": "gamma", "mean_delay": 5}
-    table = broadstreet.evaluate(None, stays=stays, methods=["auto", "tr"], runs=12, workers=1, **scenario).table
+    table = broadstreet.evaluate(
+        None, stays=stays, methods=["auto", "tr"], runs=12, workers=1, **scenario
+    ).table
     auto, tr = table.rows(named=True)
     assert auto["origin_top1"] > max(tr["top1"], 0.4)
     assert auto["introductions_found"] > 0.5

@@ -87,10 +87,16 @@ def spread_among(world: World, source: int, size: int, rng: Generator, *, exact:
 
 
 def noticed(epidemic: Epidemic, rng: Generator) -> Floats:
-    """When each place says that it began there. The first is often dated in hindsight."""
+    """When each place says that it began there. The first is often dated in hindsight, and may
+    have smouldered for long before it took off."""
     times = epidemic.times
     usual = (np.ptp(times[1:]) + 1) * log_uniform(rng, 0.02, 0.4)
     lags = usual * rng.lognormal(0, rng.uniform(0.4, 1.1), len(times))
-    lags[0] = lags[0] * rng.random() if rng.random() < 0.6 else times[1] * rng.random() + lags[0]
+    smouldered = np.ptp(times) * rng.uniform(0, 2) ** 2 / 2 * (rng.random() < 0.6)
+    lags[0] = (
+        lags[0] * rng.random() - smouldered
+        if rng.random() < 0.65
+        else times[1] * rng.random() + lags[0]
+    )
     step = (np.ptp(times) + 1) / log_uniform(rng, 15, 300)
     return np.floor((times + lags) / step)

@@ -35,7 +35,8 @@ class Rows(NamedTuple):
 def rows_of(lesson: Lesson, rng: Generator) -> Rows:
     example, outbreak = lesson.example, lesson.example.outbreak
     fits = fit_models(Data.of(outbreak, example.settings))
-    table, allowed, right = feature_table(fits), allowed_heads(fits[0].data), _right(example)
+    table, allowed = feature_table(fits), allowed_heads(fits[0].data)
+    right = _right(example, allowed)
 
     degrees, marks = outbreak.forward.degrees + 1.0, np.nan_to_num(fits[0].data.stamps.marks, nan=9)
     promise = 0.1 * (degrees / degrees.max()) ** 2 * (0.1 + outbreak.is_case)
@@ -59,12 +60,12 @@ def rows_of(lesson: Lesson, rng: Generator) -> Rows:
     return Rows._make(np.array(each)[None] for each in parts)
 
 
-def _right(example: Example) -> Bools:
-    """Node × head."""
+def _right(example: Example, allowed: Bools) -> Bools:
+    """Node × head. If no file could name the very first, whom it came in through stands for it."""
     truth, is_case = example.truth, example.outbreak.is_case
     assert truth is not None
     first, behind, heir = np.zeros((3, len(is_case)), bool)
-    (first if truth.is_origin else behind)[truth.entry] = True
+    (first if truth.is_origin or not allowed[truth.entry, 1] else behind)[truth.entry] = True
     heir[example.source] = not (first & is_case).any()
     further = truth.introduced & ~first & ~behind & truth.led_to_a_case(is_case)
     return np.stack([first, behind, heir, further, truth.mistyped], axis=1)

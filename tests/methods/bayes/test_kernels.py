@@ -10,7 +10,12 @@ from broadstreet.methods.bayes.propagation import sweep
 from broadstreet.methods.bayes.propagation.beliefs import read_beliefs
 from broadstreet.methods.bayes.propagation.channels import AT_TIMES, Channels, Meetings
 from broadstreet.methods.bayes.propagation.links import link_up
-from broadstreet.methods.bayes.propagation.tables import Ages, count_in_tables, tables_for
+from broadstreet.methods.bayes.propagation.tables import (
+    Ages,
+    count_in_tables,
+    summed_hazards,
+    tables_for,
+)
 from broadstreet.methods.bayes.propagation.tally import tally
 from broadstreet.options.settings import Settings
 from broadstreet.support.vectors import product, single
@@ -73,7 +78,9 @@ def test_propagation_on_a_tree_equals_enumeration(seed):
     by_edge = [infected[other, own].sum() for own, other in twins]
     np.testing.assert_allclose(beliefs.infectors, by_edge, atol=1e-4)
 
-    sums = tally(links, channels, messages, beliefs.states, 1)
+    sums = tally(
+        links, channels, messages, beliefs.states, summed_hazards(hazards, TIMELINE.widths), 1
+    )
     count_in_tables(channels.tables, hazards, TIMELINE.widths, STRENGTHS, sums)
     np.testing.assert_allclose(sums.infections, sum(infected.values()), atol=2e-3)
     assert sums.slot_infections.sum() == pytest.approx(sum(by_edge), abs=5e-3)
@@ -84,6 +91,8 @@ def test_propagation_on_a_tree_equals_enumeration(seed):
         exposure += at_risk * np.append(dose, 0)
     np.testing.assert_allclose(np.triu(sums.exposure, 1), exposure, atol=2e-3)
     assert sums.slot_hazard.sum() == pytest.approx((sums.exposure * hazards).sum(), rel=1e-4)
+    by_strength = sums.edge_hazard * np.where(channels.table > 0, STRENGTHS[channels.table], 1)
+    assert by_strength.sum() == pytest.approx(sums.slot_hazard.sum(), rel=0.08)  # but for own cells
 
 
 def test_a_hub_keeps_its_beliefs_beyond_the_range_of_a_float():

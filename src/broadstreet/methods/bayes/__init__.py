@@ -12,7 +12,7 @@ from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.data import Data
 from broadstreet.methods.bayes.evidence.timeline import MOST_SLOTS
 from broadstreet.methods.bayes.first import Origins
-from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, Fit, Model
+from broadstreet.methods.bayes.fit import CLEAN, NOISY, SLOTTED, TRACED, Fit, Model
 from broadstreet.methods.bayes.footing import Misfit
 from broadstreet.methods.bayes.summary import summarise
 from broadstreet.methods.bayes.summary.origins import widened
@@ -58,6 +58,8 @@ def _models(data: Data) -> list[Model]:
     models = [CLEAN]
     if data.time_error is None and data.outbreak.timed.sum() > 1:
         models.append(NOISY)
+        if data.drawn_from_cases and not (data.mean_delay or data.delay_sd):
+            models.append(TRACED)
     plain = data.occasions is None and not (data.mean_delay or data.delay_sd)
     if plain and 0 < data.stamps.slot_count <= MOST_SLOTS:
         models.append(SLOTTED)

@@ -15,6 +15,8 @@ from broadstreet.support.arrays import Bools
 from broadstreet.support.vectors import BLOCK
 
 _FEWEST_STATES, _STATES_IF_TIMED, _MOST_STATES = 48, 64, 128
+_MOST_GENERATIONS_BACK = 15
+_HARDLY_ANY = 0.03
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ class Data:
     @classmethod
     def of(cls, outbreak: Outbreak, settings: Settings) -> "Data":
         stamps, until = Stamps.of(outbreak, settings), settings.observed_until
-        if until is not None:
+        if until is not None:  # Whoever was infected an incubation before the end was not yet seen.
+            until -= settings.incubation or 0.0
             until = float(stamps.place(np.array(until))) if stamps.scaled else None
         spread = settings.incubation_sd
         if spread is None and settings.incubation:
@@ -64,6 +67,15 @@ class Data:
         return rows is not None and rows.timed
 
     @cached_property
+    def drawn_from_cases(self) -> bool:
+        """Whether hardly any contact stayed well, as when they are known only from a line list."""
+        outbreak, links = self.outbreak, self.links
+        from_case = links.can_infect & outbreak.is_case[links.own]
+        to_case = (from_case & outbreak.is_case[links.other]).sum()
+        to_others = from_case.sum() - to_case + outbreak.outside[outbreak.is_case].sum()
+        return bool(to_others < _HARDLY_ANY * to_case)
+
+    @cached_property
     def anchored(self) -> Bools:
         """The nodes of clusters that something ties to the clock."""
         outbreak = self.outbreak
@@ -78,14 +90,21 @@ class Data:
         fewest = _STATES_IF_TIMED if self.has_meetings else _FEWEST_STATES
         generations = int(self.links.depth[self.outbreak.is_case].max())
         states = min(max(fewest, BLOCK * (generations // BLOCK + 1)), _MOST_STATES)
-        back, stamps = FARTHEST_BACK, self.stamps
+        stamps = self.stamps
+        back = 3 + _MOST_GENERATIONS_BACK * self.mean_delay if self.mean_delay else FARTHEST_BACK
         if self.occasions is not None:  # Nothing can have spread before the first contact.
             first = min(self.occasions.begin.min(initial=0), stamps.known.min(initial=0))
             back = min(back, 0.3 - float(first))
         latest = np.fmax.reduce(stamps.place(self.outbreak.records.earliest), initial=1.0)
-        ahead = max(min(latest - 0.9, 1.0) * (latest > 1), (self.incubation or 0.0) / 2)
+        ahead = min(latest - 0.9, 1.0) * (latest > 1)
         return flowing_timeline(
-            stamps.known, stamps.step, states - 1, until=self.until, back=back, ahead=ahead
+            stamps.known,
+            stamps.step,
+            states - 1,
+            delay=self.typical_gap,
+            until=self.until,
+            back=back,
+            ahead=ahead,
         )
 
     @cached_property

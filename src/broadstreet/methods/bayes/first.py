@@ -63,7 +63,9 @@ def very_first(outbreak: Outbreak, links: Links, causes: Causes) -> Floats:
     kept = -np.diff(onward - excess, append=0).clip(None, 0)
     kept /= np.maximum(kept.sum(axis=1, keepdims=True), 1)
 
-    lead = _unopposed(kept) * kept / (begins + 1e-300)
+    # There is always one source, so branches can begin together only as far as more are expected.
+    together = min(2 * max(float(kept.sum()) - 1, 0.0), 1.0)
+    lead = _unopposed(kept) ** together * kept / (begins + 1e-300)
     first: Floats = np.einsum("vk,vk->v", starts, lead[branch]) + 1e-200 * starts.sum(axis=1)
     found: Floats = first / first.sum()
     return found

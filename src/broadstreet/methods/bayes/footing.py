@@ -25,7 +25,7 @@ class Misfit(NamedTuple):
         outbreak, causes = fit.data.outbreak, fit.causes
         unprompted = (causes.unknown + causes.introduced)[outbreak.is_case].sum()
         unexplained = unprompted + fit.origins.typo.sum() - (fit.data.settings.sources or 1) - 2
-        most = fit.most_infectees()
+        most = fit.most_infectees() * np.maximum(fit.exposure.vigour, 1)
         excess = (fit.infectees - most) / np.sqrt(most + 1)
         error = fit.recording.error / fit.mean_delay if fit.model.noisy else 0.0
         return cls(

@@ -97,15 +97,17 @@ def choose_columns(table: Table, reading: Reading) -> CaseColumns:
 def _hints(table: Table, taken: set[int], roles: dict[str, int]) -> list[str]:
     """A line for each kind of bound that an unused column might be."""
     found = []
-    like_times = _looks_like(table.columns[roles["time"]]) if "time" in roles else "dates"
+
+    def like_the_times(at: int) -> bool:
+        wanted = _looks_like(table.columns[roles["time"]]) if "time" in roles else "dates"
+        return _looks_like(table.columns[at]) == wanted
+
     meanings = ("no infection came before", "no infection came after", "no case infected after")
     for (role, telling), meaning in zip(names.BOUND_WORDS.items(), meanings, strict=True):
         might = [
             repr(name)
             for at, name in enumerate(table.names)
-            if at not in taken
-            and telling & set(names.words(name))
-            and _looks_like(table.columns[at]) == like_times
+            if at not in taken and telling & set(names.words(name)) and like_the_times(at)
         ]
         if might and role not in roles:
             found.append(f"If {meaning} {' or '.join(might[:2])}, give --{role}-column.")

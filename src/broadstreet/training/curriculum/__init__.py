@@ -13,14 +13,14 @@ from broadstreet.training.curriculum import cascades, contacts, field
 from broadstreet.training.curriculum.drawing import Lesson, pick
 
 _SIMULATED = {
-    contacts.on_plain_links: 0.52,
+    contacts.on_plain_links: 0.53,
     contacts.on_weights: 0.025,
-    contacts.in_settings: 0.03,
-    contacts.on_logs: 0.085,
-    contacts.on_wards: 0.04,
+    contacts.in_settings: 0.04,
+    contacts.on_logs: 0.07,
+    contacts.on_wards: 0.035,
     field.among_places: 0.1,
-    field.traced: 0.065,
-    cascades.reposts: 0.045,
+    field.traced: 0.075,
+    cascades.reposts: 0.055,
     cascades.among_followers: 0.04,
 }
 _REAL = 0.06

@@ -83,6 +83,9 @@ def in_settings(rng: Generator) -> Iterator[Lesson]:
         usual = float(np.median(true.contacts.weight)) * rng.uniform(0.7, 2)
         scenario = replace(scenario, transmission=min(usual, 1.0), timed=scenario.timed**0.4)
         scenario = replace(scenario, superspreaders=scenario.superspreaders or rng.uniform(0, 0.1))
+        if rng.random() < 0.5 and not (scenario.noise or scenario.incubation):  # dates of onset
+            noise = log_uniform(rng, 0.1, 0.5)
+            scenario = replace(scenario, noise=noise, lag=2.5 * noise, round_to=0.1)
         yield from _drawn(true, shown, scenario, rng, line_list=0.7)
 
 
@@ -122,7 +125,7 @@ def _flowing(rng: Generator) -> str:
 
 
 def _spreading(size: int, model: str, delay: float, rng: Generator) -> Scenario:
-    several = size >= 12 and rng.random() < 0.17
+    several = size >= 12 and rng.random() < 0.19
     scenario = Scenario(
         size=size,
         model=model,
@@ -151,7 +154,7 @@ def _seen(scenario: Scenario, rng: Generator) -> Scenario:
         typos=log_uniform(rng, 0.008, 0.06) if rng.random() < 0.14 else 0.0,
         missing_links=log_uniform(rng, 0.02, 0.5) if rng.random() < 0.12 else 0.0,
     )
-    if scenario.size >= 30 and rng.random() < 0.15:
+    if scenario.size >= 30 and rng.random() < 0.17:
         share = log_uniform(rng, max(0.08, 6 / scenario.size), 0.6)
         timed = 1.0 if rng.random() < 0.8 else scenario.timed
         scenario = replace(scenario, watched=share, timed=timed, source_time="chance")

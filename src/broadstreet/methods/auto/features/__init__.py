@@ -13,26 +13,26 @@ from broadstreet.support.arrays import Bools, Floats
 
 # The table ends in the features of the outbreak as a whole. The last of them is whether the user
 # said that any node was as likely to be the source.
-SHARED = 58
+SHARED = 62
 
 
 def feature_table(fits: list[Fit]) -> Floats:
     """Node × feature. It starts with the likelihood's log odds for each of the scorer's heads."""
     data, doses = fits[0].data, fits[0].exposure.of_edges()
     # The first fit stands in for a model that was not tried.
-    three = [
+    each_model = [
         next((fit for fit in fits if fit.model.name == name), fits[0])
-        for name in ("clean", "noisy", "slotted")
+        for name in ("clean", "noisy", "slotted", "traced")
     ]
     around = Neighbours(data.links)
     own = [
-        *likelihood.of_nodes(fits, three, around),
+        *likelihood.of_nodes(fits, each_model, around),
         *nearby.of_contacts(data, around),
         *nearby.of_doses(fits[0], doses, around),
         *nearby.of_times(data, around),
         *distances.of_nodes(data, doses),
     ]
-    shared = [*whole.of_fits(fits, three), *whole.of_outbreak(data, doses)]
+    shared = [*whole.of_fits(fits, each_model), *whole.of_outbreak(data, doses)]
     table = np.empty((data.outbreak.size, len(own) + SHARED), np.float32)
     table[:, : len(own)], table[:, len(own) :] = np.array(own, np.float32).T, shared
     return table

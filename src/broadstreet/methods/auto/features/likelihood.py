@@ -15,7 +15,7 @@ from broadstreet.methods.bayes.first import further_share
 from broadstreet.methods.bayes.fit import Fit
 
 
-def of_nodes(fits: list[Fit], three: list[Fit], around: Neighbours) -> Columns:
+def of_nodes(fits: list[Fit], each_model: list[Fit], around: Neighbours) -> Columns:
     outbreak, leader = fits[0].data.outbreak, best_of(fits)
     best, hedged = averaged(fits), averaged(fits, temperature=1 + outbreak.size / 10)
     further = further_share(best.first + best.behind, best.introduction)
@@ -39,9 +39,10 @@ def of_nodes(fits: list[Fit], three: list[Fit], around: Neighbours) -> Columns:
         around.least(earliness),
         around.total(earliness) / np.maximum(outbreak.contacts.degrees, 1),
         signed_log(leader.infectees - leader.most_infectees()),
+        np.log(each_model[1].exposure.vigour),
     ]
     described = {id(fit): _of_one(fit) for fit in fits}
-    return columns + [column for fit in three for column in described[id(fit)]]
+    return columns + [column for fit in each_model for column in described[id(fit)]]
 
 
 def _of_one(fit: Fit) -> Columns:

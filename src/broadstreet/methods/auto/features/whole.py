@@ -9,10 +9,10 @@ from broadstreet.methods.bayes.fit import Fit
 from broadstreet.support.arrays import Floats
 
 
-def of_fits(fits: list[Fit], three: list[Fit]) -> list[float]:
+def of_fits(fits: list[Fit], each_model: list[Fit]) -> list[float]:
     best, outbreak = best_of(fits), fits[0].data.outbreak
     cases, found = outbreak.is_case.sum(), []
-    for fit in three:
+    for fit in each_model:
         chance = fit.origins.first
         found += [np.log1p(best.evidence - fit.evidence), -(chance * log(chance)).sum()]
     ages = best.laws.ages
@@ -20,13 +20,13 @@ def of_fits(fits: list[Fit], three: list[Fit]) -> list[float]:
     exposure = np.interp(moments, ages[1:], np.cumsum(best.hazard * np.diff(ages)))
     return [
         *found,
-        np.arcsinh((three[1].evidence - three[0].evidence) / cases * 10),
-        three[2] is not three[0],
+        np.arcsinh((each_model[1].evidence - each_model[0].evidence) / cases * 10),
+        *(fit is not each_model[0] for fit in each_model[2:]),
         np.log(best.drift + 0.01),
         np.log(best.mean_delay + 1e-4),
         np.log(exposure[1] + 1e-4),
         *np.log(exposure[::2] / exposure[1] + 0.01),
-        np.log(three[1].recording.error / three[1].mean_delay + 0.01),
+        np.log(each_model[1].recording.error / each_model[1].mean_delay + 0.01),
         np.log(best.recording.missed + 0.003),
         np.log(best.recording.typos + 1e-3),
         np.log(best.causes.introduced.sum() + 0.1),
@@ -34,6 +34,7 @@ def of_fits(fits: list[Fit], three: list[Fit]) -> list[float]:
         np.sqrt(best.origins.first[~outbreak.is_case].sum()),
         np.log(best.origins.behind.sum() + 1e-3),
         best.exposure.power,
+        np.log1p(each_model[1].dispersion),
     ]
 
 

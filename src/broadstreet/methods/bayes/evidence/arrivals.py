@@ -20,6 +20,9 @@ _MOST_FURTHER = 8.0  # Past a few, cases that no contact explains are likelier t
 ON_ADMISSION = 0.5  # the share of introductions with stays that come in already infected
 _SPARE = 0.005  # the least rate, where the user gives the number of introductions
 _SURENESS = 4  # a power of the chance that it has begun; lower lets the first pass for a later case
+# Unknown contacts also reach people whom no file names. Nearer 1, chance mixing would take over
+# from listed contacts wherever nearly everyone fell ill.
+_SEEN_OF_UNKNOWN = 0.4
 _RULED_OUT = 1e-9
 _CROWD = 10  # more nodes than any outbreak has, so that in a tiny one each is not a likely source
 
@@ -35,7 +38,7 @@ class Arrivals:
         self._padding = _AGAINST_ECHOES * min(cycles / _MANY_CYCLES, 1) ** 2
         self.rate = FURTHER + min(apart / 3, 3) if sources is None else sources - 1 + _SPARE
         self._least_unknown = UNKNOWN * min(int(outbreak.is_case.sum()) / _MANY_CASES, 1)
-        self.unknown = self._least_unknown + apart * 2 / 3  # expected infections
+        self.unknown = self._least_unknown + apart * _SEEN_OF_UNKNOWN
         self.leaning = np.ones(outbreak.size)  # scales each node's odds of being an introduction
         if data.settings.source_prior == "contacts":
             contacts = outbreak.forward.degrees + outbreak.outside + 1e-3
@@ -50,7 +53,9 @@ class Arrivals:
         self._witnesses = np.flatnonzero(~np.isnan(data.stamps.marks))
         if not len(self._witnesses):
             self._witnesses = np.flatnonzero(outbreak.is_case)
-        self._force = np.append(_spread_like(data.stamps.known, timeline, data.stamps.blur), 0.0)
+        self._smoothing = np.pad(_smoothing(timeline, data.typical_gap / 2), (0, 1))
+        like_cases = np.append(_spread_like(data.stamps.known, timeline, data.stamps.blur), 0.0)
+        self._force = np.einsum("i,ij->j", like_cases, self._smoothing)
         self._begun = (timeline.edges > data.stamps.blur) * 1.0
         self._force *= self._begun
         self._pioneer, self._pioneer_force = 0, self._force
@@ -76,11 +81,8 @@ class Arrivals:
 
     def log_weight(self) -> float:
         """What the evidence owes for the events that did not happen, and for the first source."""
-        return (
-            -math.log(self.rate + self._padding + self.unknown - self._least_unknown)
-            - self.rate / 2
-            - self.unknown
-        )
+        first = self.rate + self._padding + self.unknown - self._least_unknown
+        return -math.log(first) - self.rate / 2 - self.unknown / _SEEN_OF_UNKNOWN
 
     @property
     def correction(self) -> float:
@@ -95,7 +97,7 @@ class Arrivals:
         elif sources > 1:
             self.rate *= min(max((sources - 1) / (further + _SPARE), 0.2), 4)
             self.rate = min(max(self.rate, _SPARE), 100.0 * sources)
-        self.unknown = self._least_unknown + unknown
+        self.unknown = self._least_unknown + unknown * _SEEN_OF_UNKNOWN
 
         # No case can be the unknown contact of the first. Going by those with times keeps the
         # first from being explained by its own descendants.
@@ -107,9 +109,18 @@ class Arrivals:
         # It follows the number then infectious, and as much the cases, in case the law is wrong.
         incidence = states.sum(axis=0) * (self._widths > 0)
         infectious = np.einsum("i,ij->j", incidence, _levelled(hazards)) * self._widths
-        force = (infectious / (infectious.sum() + 1e-300) + incidence / incidence.sum()) / 2
+        like_cases = np.einsum("i,ij->j", incidence / incidence.sum(), self._smoothing)
+        force = (infectious / (infectious.sum() + 1e-300) + like_cases) / 2
         self._force = force * self._begun
         self._pioneer_force = force * earlier.max(axis=0) ** _SURENESS
+
+
+def _smoothing(timeline: Timeline, reach: float) -> Floats:
+    """[i, j]: how much of cell i goes to cell j. Unsmoothed, each case would explain itself."""
+    apart = (timeline.middles[:, None] - timeline.middles) / reach
+    shares: Floats = timeline.widths / (1 + apart**2) ** 2
+    shares /= shares.sum(axis=1, keepdims=True)
+    return shares
 
 
 def _levelled(hazards: Floats) -> Floats:
@@ -123,8 +134,8 @@ def _timing(data: Data, timeline: Timeline, *, exact_dates: bool) -> Floats:
     """Node × cell: when an introduction would come, in spans of the times."""
     stamps, edges = data.stamps, timeline.edges
     # Before the first time the weight fades, or spare sources would gather in the distant past.
-    # With few times the start may lie many of their spans back.
-    patience = 1.5 + 20 / max(len(stamps.known), 1)
+    # With few times it may lie many spans back, and a delay that is given limits it by itself.
+    patience = 1.5 + 20 / max(len(stamps.known), 1) + 100 * (data.mean_delay or 0.0)
     fading = np.diff(np.where(edges < 0, edges / (1 + np.abs(edges) / patience), edges))
     timing = np.tile(np.minimum(fading, patience), (data.outbreak.size, 1))
     if len(stamps.known):  # A lesser cluster with no date of its own begins when others do.

@@ -89,9 +89,19 @@ def flowing_laws(mean: float | None, deviation: float | None, *, fading: bool = 
     means = np.full(len(shapes), mean) if mean else (deviation or 0) / _weibull_variation(shapes)
     scales = np.clip(means, 2.0**-16, 2.0**6) / [math.gamma(1 + 1 / shape) for shape in shapes]
     survival = np.exp(-((_AGES / scales[:, None]) ** shapes[:, None]))
-    if fading:
-        return Laws.of(_AGES, np.exp((survival - 1) / 4), np.zeros(len(survival)))
-    return _with_transmission(survival)
+    return _as_infectiousness(survival) if fading else _with_transmission(survival)
+
+
+def fading_laws(delay: float) -> Laws:
+    """Infectiousness that rises and is gone again, on average at about this age."""
+    scales = np.clip(delay * 2.0 ** np.arange(-1, 0.6, 0.125), 2.0**-16, 2.0**6)
+    shapes = (1.0, 1.4, 2.0, 3.0, 4.5, 7.0)
+    survival = np.concatenate([np.exp(-((_AGES / scales[:, None]) ** shape)) for shape in shapes])
+    return _as_infectiousness(survival)
+
+
+def _as_infectiousness(survival: Floats) -> Laws:
+    return Laws.of(_AGES, np.exp((survival - 1) / 4), np.zeros(len(survival)))
 
 
 def slotted_laws(step: float) -> Laws:

@@ -42,6 +42,11 @@ class Recording:
             self._possible[bounded, :-1] = np.maximum(shares, OUT_OF_BOUNDS)
         self.set_error(error)
 
+    def trust(self, suspicion: float) -> None:
+        """Scale the odds of a typo for all dates but gross outliers."""
+        marks = self.data.stamps.marks[self.dated]
+        self.suspicion = np.where((marks < 0) | (marks > 1), 1.0, suspicion)
+
     def set_error(self, error: float) -> None:
         self.error = error
         self._if_dated = self._possible[self.dated]

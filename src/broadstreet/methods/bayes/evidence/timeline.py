@@ -50,11 +50,19 @@ class Timeline:
 
 
 def flowing_timeline(
-    known: Floats, step: float, cells: int, *, until: float | None, back: float, ahead: float
+    known: Floats,
+    step: float,
+    cells: int,
+    *,
+    delay: float,
+    until: float | None,
+    back: float,
+    ahead: float,
 ) -> Timeline:
     """Narrow cells where the times are early or dense, and ever wider ones before the first.
 
-    They reach `back` before the first time, and at least `ahead` past the last.
+    They reach `back` before the first time, and at least `ahead` past the last. `delay` is a guess
+    at the time that one link takes.
     """
     marks = _unrounded(known[(known >= 0) & (known <= 1)], step)
     if len(marks) < 2 or marks[-1] - marks[0] < 0.5:
@@ -79,7 +87,8 @@ def flowing_timeline(
     inside = np.interp(np.linspace(0, 1, cells - before + 1), share, marks)
     inside += _NARROWEST * np.arange(len(inside))
 
-    near = min((inside[6] - inside[0]) / 6, back / before)
+    near = (inside[6] - inside[0]) / 6
+    near = min(max(near, min(delay / 6, 3 * near)), back / before)
     steps = np.arange(1, before + 1)
     growth = np.log(back / (near * before))
     reach = near * steps * np.exp(growth * ((steps - 1) / (before - 1)) ** 2.5)

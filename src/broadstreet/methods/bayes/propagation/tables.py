@@ -73,6 +73,13 @@ def _share_out(
             following = density
 
 
+def summed_hazards(hazards: Floats, widths: Floats) -> Floats:
+    """[i, j]: the hazard of a steady channel of strength one, up to the middle of state j."""
+    in_cell = hazards * np.append(widths, 0.0)
+    summed: Floats = in_cell.cumsum(axis=1) - in_cell / 2
+    return summed
+
+
 def tables_for(hazards: Floats, widths: Floats, strengths: Floats) -> Tables:
     """The tables of channels that are always open. `hazards` is from `Ages.hazards`."""
     squares = aligned_zeros(4, len(strengths), *hazards.shape)

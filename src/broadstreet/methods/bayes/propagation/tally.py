@@ -34,20 +34,37 @@ class Tally(NamedTuple):
     # For each table, and then for each meeting.
     slot_infections: Floats
     slot_hazard: Floats
+    edge_hazard: Floats  # for each edge; for a steady one, at a strength of one
 
 
 def tally(
-    links: Links, channels: Channels, messages: Messages, states: Floats, stride: int
+    links: Links,
+    channels: Channels,
+    messages: Messages,
+    states: Floats,
+    summed: Floats,
+    stride: int,
 ) -> Tally:
-    """From every `stride`-th channel, scaled up to all. `states` has the beliefs."""
+    """From every `stride`-th channel, scaled up to all. `states` has the beliefs, and
+    `summed[i, j]` the hazard of a steady channel of strength one up to the middle of state j."""
     count, slots = states.shape[1], len(channels.tables.within) + len(channels.meetings.cell)
     shapes: list[tuple[int, ...]] = [channels.tables.spares.shape] * 2
     shapes += [channels.tables.within.shape]
-    shapes += [(count, count)] * 2 + [(slots,)] * 2
+    shapes += [(count, count)] * 2 + [(slots,)] * 2 + [links.other.shape]
     sums = Tally(*(np.zeros(shape) for shape in shapes))
     edges = np.flatnonzero(channels.table)[::stride].copy()
     scratch = np.zeros((count + 2, count), single)
-    _tally(edges, float(stride), links, channels, messages, states, sums, scratch)
+    _tally(
+        edges,
+        float(stride),
+        links,
+        channels,
+        messages,
+        states,
+        summed.astype(single),
+        sums,
+        scratch,
+    )
     return sums
 
 
@@ -59,6 +76,7 @@ def _tally(
     channels: Channels,
     messages: Messages,
     states: Floats,
+    summed: Floats,
     sums: Tally,
     scratch: Floats,
 ) -> None:
@@ -72,7 +90,7 @@ def _tally(
             _note_waiting(channels, edge, ends[0], scratch)
             _tally_at_times(channels, edge, weight, ends, likely, sums, scratch)
         else:
-            _tally_table(channels, edge, weight, ends, states[links.own[edge]], sums)
+            _tally_table(channels, edge, weight, ends, states[links.own[edge]], summed, sums)
 
 
 @vector_step
@@ -93,9 +111,11 @@ def _tally_table(
     weight: float,
     ends: tuple[Floats, Floats, Floats],
     chances: Floats,
+    summed: Floats,
     sums: Tally,
 ) -> None:
     (infector, caused, free), table = ends, channels.table[edge]
+    spares, infects = channels.tables.spares[table], channels.tables.infects[table]
     for i in range(len(infector) - 1):
         if chances[i] > _UNLIKELY:
             share = weight * infector[i]
@@ -103,6 +123,11 @@ def _tally_table(
                 sums.spared[table, i, j] += share * caused[j]
                 sums.infected[table, i, j] += share * free[j]
             sums.within[table, i] += share * free[i] * channels.turn[edge]
+            hazard = single(0)
+            for j in range(index(len(caused))):
+                ends_there = caused[j] * spares[i, j] + free[j] * infects[i, j]
+                hazard += ends_there * summed[i, j]
+            sums.edge_hazard[edge] += share * hazard
 
 
 @vector_step
@@ -162,5 +187,6 @@ def _tally_at_times(
             hazard += at_risk * dose * meetings.hazard[cell, i]
         place = len(sums.within) + slot
         sums.slot_infections[place], sums.slot_hazard[place] = infections, hazard
+        sums.edge_hazard[edge] += hazard
         step_back(meetings, slot, caused[cell], taken, since, later)
         done = cell

@@ -60,7 +60,7 @@ def reconciled(outbreak: Outbreak, links: Links, causes: Causes, origins: Origin
     chances = chances + lacking * links.can_infect[links.back] * origins.introduction[links.other]
     by_listed, room = outbreak.is_case[links.other], (1 - origins.first_listed(outbreak)).clip(0)
     for _ in range(3):
-        scale = left / (sums_by(own, chances, size) + unknown)
+        scale = left / (sums_by(own, chances, size) + unknown + 1e-300)
         chances, unknown = chances * scale[own], unknown * scale
         excess = sums_by(own, chances * by_listed, size) / (room + 1e-300)
         chances /= np.where(by_listed, np.maximum(excess, 1)[own], 1)
