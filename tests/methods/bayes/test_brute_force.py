@@ -58,6 +58,7 @@ def fitted(contacts, records, end, monkeypatch):
     settings = Settings(time_error=0, observed_until=end, reported=1 - MISSED)
     monkeypatch.setattr(Fit, "_learn", lambda *_: None)
     monkeypatch.setattr(arrivals, "_AGAINST_ECHOES", 0)
+    monkeypatch.setattr(arrivals, "_HEAD_START", 0)
     fit = Fit(Data.of(found.outbreak, settings), CLEAN)
     ages = fit.laws.ages
     fit.hazard = np.diff(cumulative(ages * fit.data.stamps.unit)) / np.diff(ages)

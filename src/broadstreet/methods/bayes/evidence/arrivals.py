@@ -16,6 +16,9 @@ FURTHER, UNKNOWN, _MANY_CASES = 0.1, 0.4, 60
 # Around cycles a rare source echoes, and messages lock onto one candidate. So many more further
 # introductions keep them fluid; the answer is then corrected for them.
 _AGAINST_ECHOES, _MANY_CYCLES = 6.0, 15
+# The same echoes make less than one source seem enough. So an introduction before any case gets a
+# further weight, steered until there is this surplus.
+_HEAD_START, _MOST_HEAD_START, _SURPLUS = 0.3, 30.0, 0.04
 _MOST_FURTHER = 8.0  # Past a few, cases that no contact explains are likelier to lack a link.
 ON_ADMISSION = 0.5  # the share of introductions with stays that come in already infected
 _SPARE = 0.005  # the least rate, where the user gives the number of introductions
@@ -35,7 +38,8 @@ class Arrivals:
         outbreak = data.outbreak
         apart, sources = int(outbreak.cluster[-1]), data.settings.sources
         cycles = len(data.links.other) // 2 - outbreak.size + apart + 1
-        self._padding = _AGAINST_ECHOES * min(cycles / _MANY_CYCLES, 1) ** 2
+        self._padding = _AGAINST_ECHOES * min(cycles / _MANY_CYCLES, 1) ** 3
+        self._head_start = _HEAD_START * (cycles > 0)
         self.rate = FURTHER + min(apart / 3, 3) if sources is None else sources - 1 + _SPARE
         self._least_unknown = UNKNOWN * min(int(outbreak.is_case.sum()) / _MANY_CASES, 1)
         self.unknown = self._least_unknown + apart * _SEEN_OF_UNKNOWN
@@ -68,10 +72,14 @@ class Arrivals:
     def introductions(self) -> Floats:
         """Node × state."""
         weights = self._open * self.leaning * (1 + self.behind)
-        # Where links are missing, the first must be as easy to explain as any case that lacks one.
-        rates = self.rate + self._padding + (self.unknown - self._least_unknown) * (1 - self._begun)
+        rates = self.rate + self._padding + self._before_it_began * (1 - self._begun)
         found: Floats = weights[:, None] * rates * self._timing
         return found
+
+    @property
+    def _before_it_began(self) -> float:
+        """Where links are missing, the first must be as easy to explain as any that lacks one."""
+        return self._head_start + self.unknown - self._least_unknown
 
     def unknown_contacts(self) -> Floats:
         weights = (self.unknown * self._open)[:, None] * self._force
@@ -81,7 +89,7 @@ class Arrivals:
 
     def log_weight(self) -> float:
         """What the evidence owes for the events that did not happen, and for the first source."""
-        first = self.rate + self._padding + self.unknown - self._least_unknown
+        first = self.rate + self._padding + self._before_it_began
         return -math.log(first) - self.rate / 2 - self.unknown / _SEEN_OF_UNKNOWN
 
     @property
@@ -97,6 +105,8 @@ class Arrivals:
         elif sources > 1:
             self.rate *= min(max((sources - 1) / (further + _SPARE), 0.2), 4)
             self.rate = min(max(self.rate, _SPARE), 100.0 * sources)
+        change = 2 * _SURPLUS / (max(introduced - 1, 0) + _SURPLUS) / min(max(introduced, 0.1), 1)
+        self._head_start = min(self._head_start * min(max(change, 0.1), 6), _MOST_HEAD_START)
         self.unknown = self._least_unknown + unknown * _SEEN_OF_UNKNOWN
 
         # No case can be the unknown contact of the first. Going by those with times keeps the
