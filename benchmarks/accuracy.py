@@ -1,9 +1,10 @@
 """The tables and the plot of docs/accuracy.md: python -m benchmarks.accuracy --data DIR
 
-DIR holds the data that docs/reproduction.md lists, and covid_korea_PatientInfo.csv.
+DIR holds the data that docs/accuracy.md lists.
 """
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -11,20 +12,20 @@ import numpy as np
 import polars as pl
 
 import broadstreet
-from benchmarks.common import lattice, markdown
+from benchmarks import real
+from benchmarks.common import lattice, markdown, network_of
 from broadstreet.batch.workers import start_workers
 from broadstreet.options.reading import Reading
 from broadstreet.options.scenario import Scenario
-from broadstreet.simulation import networks
+from broadstreet.readers.networks.stays import read_stays
+from broadstreet.simulation import meetings, networks
 from broadstreet.simulation.simulate import generator
 from broadstreet.simulation.simulator import Simulator
 from broadstreet.studies import measures
-from broadstreet.studies.evaluate import USUAL_METHODS
-from broadstreet.studies.example import example, simulated_example
+from broadstreet.studies.example import simulated_example
 from broadstreet.studies.figures import line_panels
 from broadstreet.studies.paper.bench import Bench
 from broadstreet.studies.paper.synthetic import paper_scenario
-from broadstreet.studies.real import real_examples
 from broadstreet.views.plot import save_figure
 
 FIELD = {"model": "gamma", "mean_delay": 5, "delay_sd": 2.5, "transmission": 0.8, "size": 100}
@@ -41,16 +42,36 @@ ON_REAL_NETWORKS = {
 UNSEEN = {
     "Small world, SpikeM": (networks.small_world, Scenario(model="spikem", size=150)),
     "Small world, threshold": (networks.small_world, Scenario(model="lt", size=25)),
-    "Communities, SpikeM": (networks.communities, Scenario(model="spikem", size=150)),
-    "Communities, threshold": (networks.communities, Scenario(model="lt", size=60)),
     "Lattice, SpikeM": (lattice, Scenario(model="spikem", size=150)),
     "Lattice, threshold": (lattice, Scenario(model="lt", size=25)),
+}
+GENERATIONS = {"model": "gamma", "mean_delay": 5, "transmission": 0.8, "size": 100}
+OPEN_WORLD = {
+    "60% listed": {"reported": 0.6},
+    "A fifth watched": {"watched": 0.2, "timed": 1, "size": 200},
+    "Three sources": {"sources": 3, "source_hops": 6},
+    "Typos": {"typos": 0.02},
+}
+AMONG_PLACES = {
+    "SARS over air routes": ("flights_by_country.csv", "sars_2003_first_day.csv", "China"),
+    "Ebola over borders": ("west_africa_borders.csv", "ebola_2014_first_week.csv", "Gueckedou"),
+}
+REAL, DRAWN = "Real, independent network", "Real, network from the outbreak"
+SIMULATED, IN_THE_FIELD = "Simulated", "Simulated, open world"
+METHODS = ("auto", "bayes", "tr", "cr", "gau", "degree")
+OF_SETS = {"top5": "First five", "covered": "Set holds it", "set_size": "Set size"}
+OF_ORIGINS = {
+    "origin_top1": "Very first",
+    "origin_covered": "Set holds it",
+    "origin_set_size": "Set size",
+    "introductions_found": "Introductions",
+    "infectors": "Infectors",
 }
 _RUNS_A_NETWORK = 20
 
 
-def on_real_network(bench, place, name, scenario):
-    simulator = Simulator(bench.network(name), scenario)
+def on_network(bench, place, network, scenario):
+    simulator = Simulator(network, scenario)
     return (
         simulated_example(simulator, generator(bench.seed, place, run)) for run in range(bench.runs)
     )
@@ -64,83 +85,80 @@ def on_generated_networks(bench, place, shape, scenario):
         yield simulated_example(simulator, rng)
 
 
-def weibo(bench, share):
-    """Cascades of 100 to 1,000 users, on the undirected union of all repost links."""
-    path = bench.find("cascades")
-    rows = pl.read_csv(path).filter(
-        pl.col("user").n_unique().over("cascade").is_between(100, 1_000)
+def in_the_field(bench):
+    """Each kind with its network and what is simulated on it."""
+    rng, grid = generator(bench.seed, 200), bench.network("grid")
+    clustered = {"small world": networks.build(networks.small_world, 3_000, rng)}
+    clustered["cliques"] = network_of(
+        np.array(nx.relaxed_caveman_graph(600, 5, 0.12, seed=0).edges).T, 3_000
     )
-    reading = Reading(
-        source_column="is_source", ignore_column=["parent"], from_column="parent", to_column="user"
+    for name, network in {"grid": grid, **clustered}.items():
+        for label, changes in OPEN_WORLD.items():
+            yield f"{label}, {name}", network, Scenario(**GENERATIONS | changes)
+    yield "Weekly tests, grid", grid, Scenario(**GENERATIONS, timed=0.1, tested=0.7, test_every=7)
+    day, brief = 86_400, {"model": "gamma", "timed": 0.33}
+    flights = broadstreet.read_network(real.find(bench, "flights_by_country.csv"))
+    yield "Weighted air routes", flights, Scenario(size=60, **brief)
+    office = broadstreet.read_network(
+        real.find(bench, "office_contacts.csv.gz"), time_column="time"
     )
-    return real_examples(path, rows, reading, share, "hidden", bench.runs, bench.seed)[1]
-
-
-def korea(bench, source_dated):
-    """Traced clusters of six cases or more, with confirmation dates and undirected links."""
-    rows = pl.read_csv(next(bench.data.rglob("covid_korea_PatientInfo.csv")), infer_schema=False)
-    links = rows.filter(
-        pl.col("infected_by").str.contains(r"^\d+$"), pl.col("infected_by") != pl.col("patient_id")
+    yield "Timed office contacts", office, Scenario(size=40, mean_delay=2 * day, **brief)
+    stays = read_stays(Reading(stays=meetings.ward_stays(rng)))
+    yield (
+        "Ward stays, two sources",
+        stays,
+        Scenario(size=40, mean_delay=5, sources=2, model="gamma"),
     )
-    tree = nx.DiGraph(links.unique("patient_id", keep="last")["infected_by", "patient_id"].rows())
-    days = dict(
-        rows.select("patient_id", pl.col("confirmed_date").str.to_date().cast(pl.Int64)).rows()
-    )
-    network = broadstreet.read_network(tree, directed=False)
-    for source in sorted(node for node, infectors in tree.in_degree if not infectors):
-        cases = [source, *sorted(nx.descendants(tree, source))]
-        times = np.array([days.get(case) for case in cases], float)
-        times[0] = times[0] if source_dated else np.nan
-        if len(cases) >= 6 and len(np.unique(times[~np.isnan(times)])) >= 2:
-            yield example(network, network.numbers(pl.Series(cases)), times)
 
 
 def kinds(bench):
-    for place, (label, (name, scenario)) in enumerate(ON_REAL_NETWORKS.items()):
-        yield "Simulated on IAS and the grid", label, on_real_network(bench, place, name, scenario)
+    for source_time, label in (("hidden", "author undated"), ("chance", "author may be dated")):
+        yield REAL, f"Retweets over follower links, {label}", real.wico(bench, source_time)
+    for label, files in AMONG_PLACES.items():
+        yield REAL, label, real.among_places(bench, *files)
     for share in (0.3, 0.1):
-        yield "Real outbreaks", f"Weibo, {share:.0%} timed", weibo(bench, share)
-    yield "Real outbreaks", "Korea, source undated", korea(bench, source_dated=False)
-    yield "Real outbreaks", "Korea, all dates", korea(bench, source_dated=True)
+        yield DRAWN, f"Weibo, {share:.0%} timed", real.weibo(bench, share)
+    yield DRAWN, "Korea, source undated", real.korea(bench, source_dated=False)
+    yield DRAWN, "Korea, all dates", real.korea(bench, source_dated=True)
+    fewer = replace(bench, runs=bench.runs // 2)
+    for place, (label, (name, scenario)) in enumerate(ON_REAL_NETWORKS.items()):
+        yield SIMULATED, label, on_network(fewer, place, bench.network(name), scenario)
     for place, (label, (shape, scenario)) in enumerate(UNSEEN.items()):
-        yield (
-            "Kinds left out of training",
-            label,
-            on_generated_networks(bench, place, shape, scenario),
-        )
+        yield SIMULATED, label, on_generated_networks(fewer, place, shape, scenario)
+    for place, (label, network, scenario) in enumerate(in_the_field(bench)):
+        yield IN_THE_FIELD, label, on_network(fewer, 200 + place, network, scenario)
 
 
-def print_table(grades):
-    rows = []
-    for scores in measures.scores(grades, ["kind"], [10]).partition_by("kind", maintain_order=True):
-        auto = scores.row(0, named=True)
-        firsts = [
-            f"**{value:.2f}**" if value == scores["top1"].max() else f"{value:.2f}"
-            for value in scores["top1"]
-        ]
-        rows.append(
-            [
-                auto["kind"],
-                auto["runs"],
-                *firsts,
-                *(f"{auto[name]:.2f}" for name in ("top5", "top10pct", "covered")),
-                f"{auto['set_size']:.1f}",
-            ]
-        )
-    print(
-        markdown(
-            [
-                "Kind",
-                "Runs",
-                *USUAL_METHODS,
-                "auto: first 5",
-                "first 10%",
-                "set holds it",
-                "set size",
-            ],
-            rows,
-        )
-    )
+def by_earliest_date(each):
+    """The chance that naming the earliest dated case finds the first listed one."""
+    times = np.nan_to_num(each.outbreak.best_times, nan=np.inf)[each.outbreak.is_case]
+    own = np.nan_to_num(each.outbreak.best_times[each.source], nan=np.inf)
+    return float(own == times.min()) / (times == times.min()).sum()
+
+
+def trials(bench):
+    for group, label, examples in kinds(bench):
+        for each in examples:
+            keys = {"group": group, "kind": label, "earliest": by_earliest_date(each)}
+            yield measures.Trial(
+                keys, each, ["auto", "degree"] if group == IN_THE_FIELD else METHODS
+            )
+
+
+def print_tables(grades):
+    earliest = dict(grades.group_by("kind").agg(pl.col("earliest").mean()).rows())
+    scores = measures.scores(grades, ["group", "kind"], [10])
+    for (group,), own in scores.partition_by("group", maintain_order=True, as_dict=True).items():
+        rows, further = [], OF_ORIGINS if group == IN_THE_FIELD else OF_SETS
+        for kind in own.partition_by("kind", maintain_order=True):
+            auto = kind.row(0, named=True)
+            firsts = [round(value, 2) for value in (*kind["top1"], earliest[auto["kind"]])]
+            shown = [f"**{each:.2f}**" if each == max(firsts) else f"{each:.2f}" for each in firsts]
+            more = [f"{auto[name]:.{1 if 'size' in name else 2}f}" for name in further]
+            rows.append([auto["kind"], auto["runs"], *shown, *more])
+        methods = [f"`{name}`" for name in own["method"].unique(maintain_order=True)]
+        print(f"{group}\n")
+        print(markdown(["Kind", "Runs", *methods, "Earliest date", *further.values()], rows))
 
 
 def reliability(grades):
@@ -169,14 +187,10 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--plot", type=Path, default=Path("docs/images/reliability.png"))
     options = parser.parse_args()
-    trials = (
-        measures.Trial({"group": group, "kind": label}, each, USUAL_METHODS)
-        for group, label, examples in kinds(Bench(options.data, options.runs, options.seed))
-        for each in examples
-    )
+    bench = Bench(options.data, options.runs, options.seed)
     with start_workers() as workers:
-        grades = measures.grade_all(trials, 0, workers, "Grading")
-    print_table(grades)
+        grades = measures.grade_all(trials(bench), 0, workers, "Grading")
+    print_tables(grades)
     save_figure(reliability(grades), options.plot)
 
 

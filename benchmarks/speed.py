@@ -1,7 +1,7 @@
 """Every figure of docs/performance.md: python -m benchmarks.speed --data DIR
 
-DIR holds the data that docs/reproduction.md lists. The part `stream` writes a file of 4.7 GB to a
-temporary folder. The part `cosasi` runs if --cosasi names a Python that has that package.
+DIR holds the data that docs/accuracy.md lists. The parts `stream` and `log` write files of 4.7 and
+2.5 GB to a temporary folder. The part `cosasi` runs if --cosasi names a Python with that package.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -24,16 +25,26 @@ from broadstreet.cut import cut_outbreak
 from broadstreet.options.reading import Reading
 from broadstreet.readers import read_inputs
 from broadstreet.simulation.drawn import repost_cascades
+from broadstreet.simulation.meetings import ward_stays
 from broadstreet.simulation.networks import infrastructure
 from broadstreet.studies.paper.bench import Bench
 from broadstreet.studies.paper.synthetic import DEGREE_BINS
 
 COMMAND = (sys.executable, "-m", "broadstreet")
+LOG_SECONDS = 30 * 86_400
 BARE_SCAN = """
 import sys, polars as pl
 wanted = pl.read_csv(sys.argv[2])["node"].implode()
 touching = pl.col("source").is_in(wanted) | pl.col("target").is_in(wanted)
 pl.scan_csv(sys.argv[1]).filter(touching).collect(engine="streaming")
+"""
+# A child counts the memory of the process that started it, so a small one does that.
+LAUNCH = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, usage.ru_maxrss, file=sys.stderr)
 """
 COSASI = """
 import json, sys, time, networkx as nx, cosasi
@@ -53,15 +64,11 @@ def timed(work, *arguments):
 
 def process(*command):
     """A command's seconds, its peak memory in GB, and its output."""
-    started = time.perf_counter()
-    child = subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    launched = subprocess.run(
+        [sys.executable, "-S", "-c", LAUNCH, *map(str, command)], capture_output=True, check=True
     )
-    output = child.stdout.read()
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed")
-    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9, output
+    seconds, kilobytes = map(float, launched.stderr.split())
+    return seconds, kilobytes * 1024 / 1e9, launched.stdout
 
 
 def paper_cases(bench, name, seed, **changes):
@@ -104,6 +111,33 @@ def warm(bench, options):
             f"Command, {label}: "
             f"{np.median([process(*COMMAND, *arguments)[0] for _ in range(5)]):.2f} s"
         )
+
+
+def evidence(bench, options):
+    """Calls with timed contacts. Each of ten times the meetings is one of the others, moved."""
+    rng, day = np.random.default_rng(0), 86_400
+    office = pl.read_csv(next(bench.data.rglob("office_contacts.csv.gz")))
+    more = pl.concat([office] * 10)
+    more = more.with_columns(pl.col("time") + rng.integers(-3_600, 3_600, len(more)))
+    stays = ward_stays(np.random.default_rng(8))
+    kinds = {
+        f"Office, {len(each):,} meetings": (
+            broadstreet.read_network(each, time_column="time"),
+            {},
+            2 * day,
+        )
+        for each in (office, more)
+    } | {f"Wards, {len(stays):,} stays": (None, {"stays": stays}, 5)}
+    rows = []
+    for label, (network, given, delay) in kinds.items():
+        seconds = []
+        for seed in range(11):
+            scenario = {"size": 40, "model": "gamma", "mean_delay": delay, "timed": 0.4}
+            outbreak = broadstreet.simulate(network, seed=seed, **given, **scenario)
+            call = partial(broadstreet.locate, network, outbreak.cases, **given, **outbreak.options)
+            seconds.append(timed(call)[0])
+        rows.append([label, f"{np.median(seconds[1:]):.2f} s"])
+    print(markdown(["40 cases on", "auto"], rows))
 
 
 def baseline(bench, options):
@@ -190,24 +224,36 @@ def scale(bench, options):
 
 
 def stream(bench, options):
-    """An outbreak on a small network, hidden among random edges that also touch its cases."""
-    rng, nodes, step = np.random.default_rng(0), 58_655_849, 5_000_000
-    core = nx.barabasi_albert_graph(20_000, 3, seed=0)
-    core = nx.relabel_nodes(
-        core, dict(enumerate(rng.choice(nodes, len(core), replace=False).tolist()))
+    core = nx.barabasi_albert_graph(20_000, 3, seed=0).edges
+    _among_noise(pl.DataFrame(list(core), schema=["source", "target"], orient="row"), options.edges)
+
+
+def log(bench, options):
+    """Each link of the outbreak's network has ten rows, at random times."""
+    core = pl.DataFrame(
+        list(nx.barabasi_albert_graph(20_000, 3, seed=0).edges) * 10,
+        schema=["source", "target"],
+        orient="row",
     )
+    times = np.random.default_rng(1).integers(LOG_SECONDS, size=len(core))
+    _among_noise(core.with_columns(contact_time=times), options.rows)
+
+
+def _among_noise(core, total):
+    """An outbreak on a small network, hidden among random rows that also touch its cases."""
+    rng, nodes, step = np.random.default_rng(0), 58_655_849, 5_000_000
+    names = pl.Series(rng.choice(nodes, 20_000, replace=False))
+    core = core.with_columns(names.gather(core[end]).alias(end) for end in ("source", "target"))
+    limits = {"source": nodes, "target": nodes, "contact_time": LOG_SECONDS}
     with tempfile.TemporaryDirectory() as folder:
         edges, cases = Path(folder, "edges.csv"), Path(folder, "cases.csv")
         broadstreet.simulate(core, size=2_000).cases.write_csv(cases)
         with edges.open("wb") as file:
-            pl.DataFrame(list(core.edges), schema=["source", "target"], orient="row").write_csv(
-                file
-            )
-            for written in range(len(core.edges), options.edges, step):
-                count = min(step, options.edges - written)
-                pl.DataFrame(
-                    {end: rng.integers(nodes, size=count) for end in ("source", "target")}
-                ).write_csv(file, include_header=False)
+            core.write_csv(file)
+            for written in range(len(core), total, step):
+                count = min(step, total - written)
+                noise = {name: rng.integers(limits[name], size=count) for name in core.columns}
+                pl.DataFrame(noise).write_csv(file, include_header=False)
         os.sync()
         commands = {
             "Bare Polars scan and filter": (sys.executable, "-c", BARE_SCAN, edges, cases),
@@ -216,13 +262,9 @@ def stream(bench, options):
         best = {
             label: min(process(*command) for _ in range(2)) for label, command in commands.items()
         }
-        title = f"{options.edges:,} edges, {edges.stat().st_size / 1e9:.1f} GB"
-    print(
-        markdown(
-            [title, "Time", "Peak memory"],
-            [[label, f"{run[0]:.1f} s", f"{run[1]:.2f} GB"] for label, run in best.items()],
-        )
-    )
+        title = f"{total:,} rows, {edges.stat().st_size / 1e9:.1f} GB"
+    rows = [[label, f"{run[0]:.1f} s", f"{run[1]:.2f} GB"] for label, run in best.items()]
+    print(markdown([title, "Time", "Peak memory"], rows))
 
 
 def batch(bench, options):
@@ -257,7 +299,9 @@ def cosasi(bench, options):
     print(markdown(["Cases on the grid, half timed", "cosasi's EIF", "cr"], rows))
 
 
-PARTS = {part.__name__: part for part in (warm, baseline, scale, stream, batch, cosasi)}
+PARTS = {
+    part.__name__: part for part in (warm, evidence, baseline, scale, stream, log, batch, cosasi)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -265,6 +309,7 @@ if __name__ == "__main__":
     parser.add_argument("--part", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--method", nargs="+", default=["tr", "auto"], help="for the part scale")
     parser.add_argument("--edges", type=int, default=265_580_802, help="for the part stream")
+    parser.add_argument("--rows", type=int, default=100_000_000, help="for the part log")
     parser.add_argument("--cosasi", metavar="PYTHON")
     chosen = parser.parse_args()
     for part_name in chosen.part:

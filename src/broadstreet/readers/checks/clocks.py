@@ -18,7 +18,7 @@ def on_one_clock(network: LoadedNetwork, cases: Cases, what: str) -> Cases:
     theirs, own = network.clock, cases.clock
     if theirs is None or network.contacts is None:
         return cases
-    if not cases.has_times:
+    if not cases.has_times and not (own.on_calendar and theirs.on_calendar):
         return replace(cases, clock=Clock(theirs.kind, zone=theirs.zone))
     column = network.account.columns.get("time") or network.account.columns.get("start")
     if not (own.kind == theirs.kind or (own.on_calendar and theirs.on_calendar)) and not (

@@ -131,8 +131,8 @@ class EdgeFile:
             data, places, count = sifted
         text, warnings = decode(Source(origin, "", data), self.reading.encoding)
         cells, rows = delimited.split_rows(origin, text, separator, line)
-        if sifted and len(rows) == len(places):
-            rows = pl.Series(places + line)
+        if sifted and rows[-1] - line < len(places):  # A row has the same number in every pass.
+            rows = pl.Series(places[rows.to_numpy() - line] + line)
         table = build_table(origin, cells, rows, self.layout)
         count = count if sifted else len(table)
         if wanted and not sifted:

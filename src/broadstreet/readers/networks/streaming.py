@@ -10,6 +10,7 @@ import polars as pl
 from broadstreet.cut.connectors import LARGEST_OPEN_RING, MOST_RINGS
 from broadstreet.cut.members import search_around
 from broadstreet.cut.surroundings import MOST_STEPS
+from broadstreet.data.account import Account
 from broadstreet.data.cases import Cases
 from broadstreet.data.network import LoadedNetwork, Network
 from broadstreet.options.reading import Reading
@@ -92,7 +93,7 @@ class StreamedNetwork(Network):
                 complete = pl.concat([complete, touching])
                 passes.append(self._scan(Wanted(touching, within)))
                 network = self._build(passes, bare=True)
-        return self._build(passes) if passes[0][0].details else network
+        return self._build(passes) if any(each.details for each in passes[0]) else network
 
     def _scan(self, wanted: Wanted | None) -> list[Edges]:
         return [edges for file in self._files for edges in file.scan(wanted)]
@@ -115,7 +116,7 @@ class StreamedNetwork(Network):
                 [_NO_IDS, *(edges.more_nodes for edges in parts if edges.more_nodes is not None)]
             ),
         )
-        if (parts[0].details and not bare) or self._reading.weight_column:
+        if (any(each.details for each in parts) and not bare) or self._reading.weight_column:
             joined = _with_details(joined, parts)
         network = build_network(joined, self._reading, self.directed)
         first = [edges.account for edges in passes[0]]
@@ -146,8 +147,9 @@ class StreamedNetwork(Network):
 def _with_details(joined: Edges, parts: list[Edges]) -> Edges:
     """A row that two passes both fetched must count once."""
     found = [edges.details for edges in parts if edges.details is not None]
-    if len(found) < len(parts):
-        return joined
+    if len({tuple(each.names) for each in found}) > 1 or len(found) < len(parts):
+        text = "Not all the files have the same weights and times, so only bare links were used."
+        return replace(joined, account=Account(warnings=(text,)))
     details, one_way = Details.joined(found), joined.one_way
     assert isinstance(one_way, pl.Series)
     new = details.frame.select(pl.struct("origin", "row").is_first_distinct()).to_series()
