@@ -35,7 +35,7 @@ def lesson_rows(seed: int, data: Path | None, cache: Path | None, number: int) -
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m broadstreet.training", description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder with the real cascades to learn from")
-    parser.add_argument("--lessons", type=int, default=3_000, help="of up to 12 outbreaks each")
+    parser.add_argument("--lessons", type=int, default=2_400, help="of up to 12 outbreaks each")
     parser.add_argument("--epochs", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int)
