@@ -6,6 +6,7 @@ import numpy as np
 
 from broadstreet.data.estimate import Caveat, Estimate
 from broadstreet.data.outbreak import Outbreak
+from broadstreet.methods.auto.dates import with_dates_alone
 from broadstreet.methods.auto.features import allowed_heads, feature_table
 from broadstreet.methods.auto.scorer import shipped_scorer
 from broadstreet.methods.bayes import best_of, fit_models
@@ -18,6 +19,8 @@ from broadstreet.support.arrays import Floats
 
 # Flattens the odds a little: real outbreaks will differ from all that training saw.
 _CAUTION = 1.05
+# With only some nodes watched it needs more, by the log score on simulated outbreaks.
+_CAUTION_IF_WATCHED = 1.25
 # The networks disagree from this total variation on. Lower would doubt more familiar outbreaks.
 _DISSENT = 0.3
 
@@ -33,10 +36,12 @@ def auto(outbreak: Outbreak, settings: Settings) -> Estimate:
     told = replace(settings, source_prior=settings.source_prior and "even")
     fits = fit_models(Data.of(outbreak, told))
     scorer, table = shipped_scorer(), feature_table(fits)
-    opinions = chances_from(scorer.log_odds(table), allowed_heads(fits[0].data), _CAUTION)
+    caution = _CAUTION_IF_WATCHED if outbreak.watched else _CAUTION
+    opinions = chances_from(scorer.log_odds(table), allowed_heads(fits[0].data), caution)
     first, behind, heir, further, typo = opinions.mean(axis=0).T
-
     dissent = np.abs(opinions[..., 0] - first).sum(axis=1).mean() / 2
+    first = with_dates_alone(first, typo, fits)
+
     strangeness = max(scorer.distance(table[0]) / scorer.usual_distance, dissent / _DISSENT)
     doubt = min(strangeness / 3, 1.0) if strangeness > 1 and outbreak.is_case.sum() > 1 else 0.0
     if settings.source_prior == "contacts":
