@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint oldest
 
 demo: $(UV)
 	$(UV) sync --quiet --frozen --no-dev --inexact
@@ -20,6 +20,13 @@ lint: .venv/.ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The lowest versions that pyproject.toml allows, in an environment of their own.
+oldest: $(UV)
+	$(UV) venv --quiet --clear --python $(PYTHON) .tools/oldest
+	$(UV) pip install --quiet --python .tools/oldest --resolution lowest-direct --no-compile-bytecode -r pyproject.toml
+	$(UV) pip install --quiet --python .tools/oldest --no-compile-bytecode --no-deps .
+	.tools/oldest/bin/python tests/every_library.py
 
 .venv/.ready: $(UV) uv.lock
 	$(UV) sync --quiet --frozen --all-extras

@@ -2,10 +2,6 @@ import os
 import shutil
 import signal
 import socket
-import subprocess
-import sys
-import time
-from contextlib import contextmanager
 
 import distributed
 import polars as pl
@@ -13,6 +9,7 @@ import pytest
 
 import broadstreet
 from broadstreet.batch import workers
+from tests.batch.processes import running, scheduler, wait_for, worker
 from tests.helpers import CHAIN, ROOT, simulated
 
 COUNT = 150
@@ -44,18 +41,6 @@ def local(inputs, tmp_path_factory):
     )
 
 
-@contextmanager
-def running(module, *arguments):
-    process = subprocess.Popen(
-        [sys.executable, "-m", module, *map(str, arguments)], stderr=subprocess.DEVNULL
-    )
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
 def batch_command(inputs, folder, *more):
     return running(
         "broadstreet",
@@ -70,13 +55,6 @@ def batch_command(inputs, folder, *more):
         folder,
         *more,
     )
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 180
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def assert_same(folder, local):
@@ -104,36 +82,22 @@ def test_a_killed_run_resumes_without_loss_or_repeats(inputs, local, tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(inputs, local, tmp_path):
-    note, quiet = tmp_path / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard")
-    with running(
-        "dask",
-        "scheduler",
-        *quiet,
-        "--port",
-        0,
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        note,
+    with (
+        scheduler(tmp_path) as (_, address),
+        worker(address) as doomed,
+        worker(address),
+        distributed.Client(address) as client,
     ):
-        wait_for(note.exists)
-        worker = ("dask", "worker", *quiet, "--scheduler-file", note, "--nthreads", 1, "--no-nanny")
-        with (
-            running(*worker) as doomed,
-            running(*worker),
-            distributed.Client(scheduler_file=str(note)) as client,
-        ):
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-            with batch_command(inputs, tmp_path / "out", "--scheduler", address) as batch:
-                wait_for(lambda: list(tmp_path.glob("out/parts/*.summary")))
-                doomed.send_signal(signal.SIGKILL)
-                assert not broadstreet.read_batch(tmp_path / "out").complete
-                assert batch.wait(180) == 0
-            here, there = (
-                broadstreet.evaluate(inputs[0], methods="tr", size=30, runs=9, **where)
-                for where in ({"workers": 1}, {"scheduler": address})
-            )
+        client.wait_for_workers(2, timeout=120)
+        with batch_command(inputs, tmp_path / "out", "--scheduler", address) as batch:
+            wait_for(lambda: list(tmp_path.glob("out/parts/*.summary")))
+            doomed.send_signal(signal.SIGKILL)
+            assert not broadstreet.read_batch(tmp_path / "out").complete
+            assert batch.wait(180) == 0
+        here, there = (
+            broadstreet.evaluate(inputs[0], methods="tr", size=30, runs=9, **where)
+            for where in ({"workers": 1}, {"scheduler": address})
+        )
     assert_same(tmp_path / "out", local)
     assert here.table.equals(there.table)
 

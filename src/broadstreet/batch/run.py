@@ -17,7 +17,7 @@ from broadstreet.pipeline.analysis import VERSION, Job, analyse
 from broadstreet.pipeline.request import Request
 from broadstreet.readers.joining import join_inputs
 from broadstreet.readers.networks.stays import read_stays
-from broadstreet.readers.outbreaks import Outbreaks, read_outbreak_rows, split_outbreaks
+from broadstreet.readers.outbreaks import Outbreaks, read_outbreaks
 from broadstreet.support import progress
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike
@@ -55,9 +55,8 @@ def run_batch(
     check_folder(output, given, format)
 
     with start_workers(scheduler, workers) as pool:
-        rows = read_outbreak_rows(cases, request.reading)
-        outbreaks = split_outbreaks(rows, request.reading, request.reach)
-        loaded, stays = outbreaks.excerpt(network, request.reading), read_stays(request.reading)
+        outbreaks, loaded = read_outbreaks(network, cases, request.reading, request.reach)
+        stays = read_stays(request.reading)
         description = {"version": VERSION, "options": given, "format": format} | _describe(
             outbreaks, loaded, stays
         )

@@ -1,13 +1,15 @@
 """Run independent tasks on local processes or on a Dask cluster."""
 
-import logging
+import os
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
+from broadstreet.batch.cluster import SCHEDULER_GONE, connected
 from broadstreet.support.errors import InputError
 from broadstreet.support.threads import LONGEST_WAIT
 
@@ -18,7 +20,6 @@ _ONE_THREAD_EACH = dict.fromkeys(
     ("NUMBA_NUM_THREADS", "POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
 )
 _CONNECT_SECONDS = 5
-_WAIT_FOR_WORKER_SECONDS = 60
 
 
 class WorkerLostError(RuntimeError):
@@ -33,6 +34,8 @@ class Workers:
     width: Callable[[], int] = lambda: 1
     lost: tuple[type[BaseException], ...] = ()
     replace: Callable[[], Executor] | None = None  # for an executor that a dead worker has broken
+    check: Callable[[], None] = lambda: None  # raises if the workers are unfit or gone
+    gone: tuple[type[BaseException], ...] = (CancelledError,)  # a lost scheduler
 
     def results(
         self, work: Callable[[Task], Answer], tasks: Iterable[Task]
@@ -48,16 +51,17 @@ class Workers:
                 running[self._submit(work, task)] = task
             if not running:
                 return
-            for future in wait(running, LONGEST_WAIT, return_when=FIRST_COMPLETED).done:
+            done = wait(running, LONGEST_WAIT, return_when=FIRST_COMPLETED).done
+            self.check()
+            for future in done:
                 task = running.pop(future)
                 try:
-                    yield task, future.result()
-                except CancelledError as error:
-                    raise InputError(
-                        "The scheduler went away in mid-run. Start it and run the command again."
-                    ) from error
+                    answer: Answer | WorkerLostError = future.result()
                 except self.lost:
-                    yield task, self._try_alone(work, task, running)
+                    answer = self._try_alone(work, task, running)
+                except self.gone as error:
+                    raise InputError(SCHEDULER_GONE) from error
+                yield task, answer
 
     def map(self, work: Callable[[Task], Answer], tasks: Iterable[Task]) -> Iterator[Answer]:
         """The answers alone, in the order that they finish."""
@@ -70,6 +74,8 @@ class Workers:
         assert self.executor is not None
         try:
             return self.executor.submit(work, task)
+        except self.gone as error:
+            raise InputError(SCHEDULER_GONE) from error
         except self.lost:
             if self.replace is None:
                 raise
@@ -95,8 +101,9 @@ def start_workers(scheduler: str | None = None, count: int | None = None) -> Ite
     if count is not None and (count < 1 or scheduler is not None):
         raise InputError("--workers counts local processes: give 1 or more, and no --scheduler.")
     if scheduler is not None:
-        with _cluster(scheduler) as workers:
-            yield workers
+        with connected(scheduler, _CONNECT_SECONDS) as cluster:
+            lost, gone = cluster.lost, cluster.gone
+            yield Workers(cluster.executor, cluster.width, lost, check=cluster.check, gone=gone)
         return
     import loky
 
@@ -106,7 +113,9 @@ def start_workers(scheduler: str | None = None, count: int | None = None) -> Ite
         return
 
     def pool() -> Any:
-        return loky.ProcessPoolExecutor(processes, env=_ONE_THREAD_EACH, initializer=_follow_parent)
+        return loky.ProcessPoolExecutor(
+            processes, env=_ONE_THREAD_EACH, initializer=_follow_parent, initargs=(os.getpid(),)
+        )
 
     local = Workers(pool(), lambda: processes, (loky.BrokenProcessPool,), pool)
     try:
@@ -115,44 +124,24 @@ def start_workers(scheduler: str | None = None, count: int | None = None) -> Ite
         local.executor.shutdown(kill_workers=True)  # type: ignore[union-attr,call-arg]
 
 
-def _follow_parent() -> None:
+def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, however it ends."""
-    import os
     import signal
     import threading
-    import time
 
     def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        wait_until_gone(parent)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=watch, args=(parent,), daemon=True).start()
 
 
-@contextmanager
-def _cluster(address: str) -> Iterator[Workers]:
-    try:
-        import distributed
-    except ImportError as error:
-        raise InputError(
-            "--scheduler needs Dask. Install Broadstreet with its extra: pip install '.[cluster]'."
-        ) from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Start one with 'dask scheduler' and give "
-            "the address that it prints, or leave --scheduler out to use this machine."
-        ) from error
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKER_SECONDS)
-        except TimeoutError as error:
-            raise InputError(
-                f"The scheduler at {address} has no workers. Start some: dask worker {address}"
-            ) from error
-        threads = max(4, sum(client.nthreads().values()))
-        yield Workers(client.get_executor(pure=False), lambda: threads, (distributed.KilledWorker,))
+def wait_until_gone(process: int) -> None:
+    """On Windows a process keeps its dead parent's id, so that cannot be what is watched."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        watched = psutil.Process(process)
+        while watched.is_running() and watched.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)

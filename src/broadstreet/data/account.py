@@ -14,6 +14,9 @@ class Account:
     notes: tuple[str, ...] = ()  # choices worth showing, such as "Dates were read day first."
     warnings: tuple[str, ...] = ()  # these join the result's warnings
 
+    def warned(self, *warnings: str) -> "Account":
+        return replace(self, warnings=(*self.warnings, *warnings))
+
     def beside(self, title: str, other: "Account") -> "Account":
         """With a note of what became of a further input."""
         parts = [f"{title}: {other.rows_read:,} rows read"]

@@ -3,7 +3,6 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -132,7 +131,7 @@ class LoadedNetwork(Network):
         bare = copy.copy(self)
         bare.contacts = bare.clock = bare.admitted = None
         if warning:
-            bare.account = replace(self.account, warnings=(*self.account.warnings, warning))
+            bare.account = self.account.warned(warning)
         return bare
 
     def contacts_from(self, nodes: Ints, clock: Clock | None = None) -> Contacts:

@@ -8,11 +8,17 @@ from typing import Any
 from broadstreet.data.cases import Cases, Reach
 from broadstreet.data.network import LoadedNetwork, Network
 from broadstreet.options.reading import Reading
-from broadstreet.readers.cases.opening import read_line_list
+from broadstreet.readers.cases.opening import cases_table, read_line_list
+from broadstreet.readers.checks.columns import links_among
+from broadstreet.readers.checks.readings import read_checked
 from broadstreet.readers.documents import Role, parse_document
 from broadstreet.readers.joining import join_inputs
 from broadstreet.readers.networks.graph_nodes import named_as_the_cases, nodes_of
-from broadstreet.readers.networks.opening import document_network, open_network
+from broadstreet.readers.networks.opening import (
+    load_network,
+    open_loaded,
+    open_network,
+)
 from broadstreet.readers.networks.stays import read_stays
 from broadstreet.readers.tables.sources import is_path, read_source
 from broadstreet.support.errors import InputError
@@ -74,27 +80,40 @@ def read_inputs(
     """The cases of one outbreak, and as much of the network as they need."""
     if network is None and cases is None:
         raise InputError("Give the cases with --cases, and their contacts with --network.")
-    if is_path(network) and is_path(cases) and os.fspath(network) == os.fspath(cases) == "-":
-        source = read_source(Path("-"))
-        network = document_network(parse_document(source, Role.network(reading)), reading)
-        cases = parse_document(source, Role.cases(reading))
-        reading = reading.for_read_network()
     if reading.sheet and not reading.network_sheet and not _is_workbook(cases):
         reading = replace(reading, network_sheet=reading.sheet)
-
-    line_list = None if cases is None else read_line_list(cases, reading)
-    opened = None if network is None else open_network(network, reading)
-    if line_list is None:
-        if not (opened and (nodes := nodes_of(opened))):
+    links: Any
+    if is_path(network) and is_path(cases) and os.fspath(network) == os.fspath(cases) == "-":
+        source = read_source(Path("-"))
+        links, cases = (
+            parse_document(source, role(reading)) for role in (Role.network, Role.cases)
+        )
+    else:
+        if cases is not None and (table := cases_table(cases, reading)) is not None:
+            cases = table
+        links = None if network is None else load_network(network, reading)
+    stays = read_stays(reading)
+    if links is None:
+        return join_inputs(None, read_line_list(cases, reading).reaching(reach), reading, stays)
+    if cases is None:
+        opened = open_loaded(links, reading)
+        if not (nodes := nodes_of(opened)):
             raise InputError(
                 "Give the cases with --cases. Only a graph whose nodes carry times can do without."
             )
-        line_list = read_line_list(nodes.table(), reading)
-    line_list, stays = line_list.reaching(reach), read_stays(reading)
-    if opened is None:
-        return join_inputs(None, line_list, reading, stays)
-    loaded = named_as_the_cases(opened._excerpt([line_list.cases]), line_list.cases.ids)
-    return join_inputs(loaded, line_list, reading, stays)
+        line_list = read_line_list(nodes.table(), reading).reaching(reach)
+        return join_inputs(opened._whole(), line_list, reading, stays)
+
+    def read(links: Any, reading: Reading) -> tuple[LoadedNetwork, Cases]:
+        line_list = read_line_list(cases, reading).reaching(reach)
+        loaded = open_loaded(links, reading)._excerpt([line_list.cases])
+        loaded = named_as_the_cases(loaded, line_list.cases.ids)
+        return join_inputs(loaded, line_list, reading, stays)
+
+    (loaded, found), warnings = read_checked(
+        links, cases, reading, read, lambda each: links_among(*each)
+    )
+    return loaded, replace(found, account=found.account.warned(*warnings))
 
 
 def _is_workbook(thing: Any) -> bool:

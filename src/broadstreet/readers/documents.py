@@ -141,8 +141,11 @@ def frame_table(thing: Any, role: Role) -> Table | None:
         return Table.of_frame(origin, thing)
     if library != "pandas" or not hasattr(thing, "columns"):
         return None
-    # An index is data if it has a name or holds text.
-    if any(thing.index.names) or thing.index.dtype.kind == "O":
+    # An index is data if it has a name, holds text, or is the side of a matrix.
+    square = role.noun == "network" and 2 < len(thing) == thing.shape[1]
+    square = square and list(thing.index) == list(thing.columns)
+    square = square and (len(thing) > 3 or not thing.to_numpy().diagonal().any())
+    if any(thing.index.names) or thing.index.dtype.kind == "O" or square:
         thing = thing.reset_index(allow_duplicates=True)
     columns = [_from_pandas(thing.iloc[:, at]) for at in range(thing.shape[1])]
     named = not all(isinstance(name, int) for name in thing.columns)

@@ -14,6 +14,7 @@ from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.reading import Reading
 from broadstreet.readers.cases.line_list import LineList, Link
 from broadstreet.readers.checks.clocks import apart_in_time, on_one_clock
+from broadstreet.readers.checks.direction import against_the_times
 from broadstreet.readers.ids.matching import loose_matches, match_cases
 from broadstreet.support.arrays import Ints
 from broadstreet.support.errors import InputError
@@ -58,8 +59,8 @@ def join_inputs(
     if parts or not network.node_count:
         network = _with_parts(network, cases, parts, stays)
     warnings = apart_in_time(network, cases) if cases.reach is not Reach.CONNECTORS else []
-    account = replace(cases.account, warnings=(*cases.account.warnings, *warnings))
-    return network, replace(cases, account=account)
+    warnings += against_the_times(network, cases, reading)
+    return network, replace(cases, account=cases.account.warned(*warnings))
 
 
 def _no_network(reading: Reading) -> LoadedNetwork:

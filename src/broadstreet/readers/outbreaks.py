@@ -6,14 +6,16 @@ from typing import Any
 import polars as pl
 
 from broadstreet.data.account import Account
-from broadstreet.data.cases import Reach
-from broadstreet.data.network import LoadedNetwork
+from broadstreet.data.cases import Cases, Reach
+from broadstreet.data.network import LoadedNetwork, Network
 from broadstreet.options.reading import Reading
 from broadstreet.readers.cases.line_list import LineList, merge_rows
 from broadstreet.readers.cases.opening import cases_table
 from broadstreet.readers.cases.rows import CaseRows, case_rows
+from broadstreet.readers.checks.columns import links_among
+from broadstreet.readers.checks.readings import read_checked
 from broadstreet.readers.networks.graph_nodes import named_as_the_cases
-from broadstreet.readers.networks.opening import open_network
+from broadstreet.readers.networks.opening import load_network, open_loaded, open_network
 from broadstreet.support import progress
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import counted
@@ -26,14 +28,39 @@ class Outbreaks:
     rows: CaseRows
     line_lists: dict[str, LineList | InputError]
 
+    @property
+    def cases(self) -> list[Cases]:
+        return [each.cases for each in self.line_lists.values() if isinstance(each, LineList)]
+
     def excerpt(self, network: Any, reading: Reading) -> LoadedNetwork | None:
         """As much of the network as all the outbreaks need, in a fixed number of passes."""
         if network is None:
             return None
-        cases = [each.cases for each in self.line_lists.values() if isinstance(each, LineList)]
-        return named_as_the_cases(
-            open_network(network, reading)._excerpt(cases), self.rows.frame["id"]
-        )
+        return self.excerpt_of(open_network(network, reading))
+
+    def excerpt_of(self, network: Network) -> LoadedNetwork:
+        return named_as_the_cases(network._excerpt(self.cases), self.rows.frame["id"])
+
+
+def read_outbreaks(
+    network: Any, cases: Any, reading: Reading, reach: Reach
+) -> tuple[Outbreaks, LoadedNetwork | None]:
+    """Both, with their columns checked against each other."""
+    table = cases_table(cases, reading)
+    if network is None or table is None:
+        return split_outbreaks(read_outbreak_rows(table, reading), reading, reach), None
+
+    def read(links: Any, reading: Reading) -> tuple[Outbreaks, LoadedNetwork]:
+        outbreaks = split_outbreaks(read_outbreak_rows(table, reading), reading, reach)
+        return outbreaks, outbreaks.excerpt_of(open_loaded(links, reading))
+
+    def is_linked(found: tuple[Outbreaks, LoadedNetwork]) -> bool:
+        return any(links_among(found[1], each) for each in found[0].cases if len(each.ids) > 1)
+
+    links = load_network(network, reading)
+    (outbreaks, loaded), warnings = read_checked(links, table, reading, read, is_linked)
+    rows = replace(outbreaks.rows, account=outbreaks.rows.account.warned(*warnings))
+    return replace(outbreaks, rows=rows), loaded
 
 
 def read_outbreak_rows(cases: Any, reading: Reading) -> CaseRows:

@@ -1,9 +1,13 @@
 """Write files whole or not at all, and never over an input."""
 
 import os
+import re
+import shutil
+import stat
+import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from broadstreet.support.errors import InputError
@@ -32,19 +36,36 @@ def check_output(path: PathLike, inputs: Iterable[object] = ()) -> Path:
 def whole_file(path: PathLike) -> Iterator[Path]:
     """Give a scratch path that takes the place of `path` only if the block ends well."""
     target = check_output(path)
-    if target.exists() and not target.is_file():  # A pipe or a device cannot be replaced.
-        yield target
-        return
-    target = target.resolve()
-    scratch = target.with_name(f".{uuid.uuid4().hex}.partial{target.suffix}")
+    streaming = _is_stream(target)
+    target = target if streaming else target.resolve()
+    name = f".{uuid.uuid4().hex}.partial{target.suffix}"
+    scratch = Path(tempfile.gettempdir(), name) if streaming else target.with_name(name)
     try:
+        # What it replaces may be confidential, so it is never more open than that was.
+        mode = stat.S_IMODE(target.stat().st_mode) if target.is_file() and not streaming else None
+        scratch.touch(0o600 if streaming or mode is not None else 0o666)
         yield scratch
+        if streaming:
+            with target.open("ab") as stream, scratch.open("rb") as written:
+                shutil.copyfileobj(written, stream)
+            return
+        if mode is not None:
+            scratch.chmod(mode)
         scratch.replace(target)
-    except OSError as error:
-        reason = error.strerror or error
+    except Exception as error:
+        if not (isinstance(error, OSError) or type(error).__module__.startswith("polars")):
+            raise
+        reason = getattr(error, "strerror", None) or str(error).partition("\n")[0]
         raise InputError(f"Cannot write {path}: {reason}. Choose another place.") from error
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _is_stream(target: Path) -> bool:
+    """A pipe or a device cannot be replaced, nor may a file that the shell has opened for us."""
+    opened = re.fullmatch(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+", os.path.abspath(target))
+    return bool(opened) or (target.exists() and not target.is_file())
 
 
 def make_folder(path: PathLike) -> Path:

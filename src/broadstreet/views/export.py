@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,12 @@ from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, whole_file
 from broadstreet.support.formulas import guarded
 from broadstreet.views import wording
-from broadstreet.views.text import printable
+from broadstreet.views.text import printable, short
 
 FORMATS = ("csv", "json", "xlsx", "graphml")
 
 _WORKBOOK_ROWS = 1_048_575
+_LONGEST_CELL = 32_767
 
 
 def save(result: Answer, path: PathLike) -> None:
@@ -113,14 +114,27 @@ def _workbook(result: Answer, ranking: pl.DataFrame) -> bytes:
         rows = ranking.with_columns(_iso_times(ranking)).rows()
         for title, content in (("Ranking", [tuple(ranking.columns), *rows]), ("About", about)):
             sheet = book.add_worksheet(title)
-            sheet.add_write_handler(
-                str, lambda sheet, row, column, text, *_: sheet.write_string(row, column, text)
-            )
+            sheet.add_write_handler(str, _write_text)
+            sheet.add_write_handler(date, _write_date)
             for at, row in enumerate(content):
                 sheet.write_row(at, 0, row)
             sheet.set_column(0, len(content[0]), 19)
         book.worksheets()[0].freeze_panes(1, 0)
     return buffer.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *_: object) -> Any:
+    if len(text) > _LONGEST_CELL:
+        raise InputError(
+            f"{short(text)!r} has {len(text):,} characters, and a workbook's cell holds "
+            f"{_LONGEST_CELL:,}. Write CSV or JSON."
+        )
+    return sheet.write_string(row, column, text)
+
+
+def _write_date(sheet: Any, row: int, column: int, day: date, *_: object) -> Any:
+    """Excel has no days before 1900, and counts the first of that year wrongly."""
+    return sheet.write_string(row, column, day.isoformat()) if day < date(1900, 3, 1) else None
 
 
 def _graphml(result: Answer) -> bytes:

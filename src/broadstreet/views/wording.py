@@ -54,8 +54,9 @@ def moment(value: Any, result: Answer) -> str:
         return f"{value:%Y-%m-%d %H:%M:%S}"
     if isinstance(value, date):
         return value.isoformat()
-    if result.time_unit == "minutes" and 0 <= value < 1440:
-        return "{:d}:{:02d}".format(*divmod(round(value), 60))
+    if result.time_unit == "minutes":
+        days, minutes = divmod(round(value), 1440)
+        return "{:d}:{:02d}".format(*divmod(minutes, 60)) + f" ({days:+d} d)" * bool(days)
     return number(value)
 
 
@@ -211,6 +212,10 @@ def what_was_read(result: Answer) -> list[tuple[str, str]]:
         f"{counted(counts['links'], 'link')} among them, in "
         f"{counted(counts['clusters'], 'cluster')}."
     )
+    if len(times := result.ranking["time"].filter(result.ranking["time_observed"])) > 1:
+        text += (
+            f" The times run from {moment(times.min(), result)} to {moment(times.max(), result)}."
+        )
     if result.mean_delay is not None:
         how = "as given" if "mean_delay" in result.options else "estimated"
         text += (

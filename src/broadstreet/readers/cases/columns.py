@@ -11,11 +11,13 @@ from broadstreet.readers import ids
 from broadstreet.readers.tables import names
 from broadstreet.readers.tables.table import Table
 from broadstreet.readers.times import time_texts
+from broadstreet.readers.times.partial import is_of_weeks
 from broadstreet.readers.times.spelling import spelled
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import listed
 
 _SAMPLE = 50
+_MUCH_FULLER = 1.5  # times as many cells
 _ROLES = ("id", "time", "infector", "contacts", "path", "prior", "outbreak", "source")
 
 
@@ -77,6 +79,14 @@ def choose_columns(table: Table, reading: Reading) -> CaseColumns:
     if flag is not None and truth(table.columns[flag]) is not None:
         take("is_case", flag)
 
+    for at, name in enumerate(table.names):
+        if (
+            at not in taken
+            and names.CLASSIFICATION_WORDS & set(names.words(name))
+            and ruled_out(table.columns[at]).any()
+        ):
+            take("classification", at)
+
     warnings: list[str] = []
     if "contacts" in roles and not reading.contacts_column:
         name, cells = table.names[roles["contacts"]], time_texts(table.columns[roles["contacts"]])
@@ -112,6 +122,19 @@ def _hints(table: Table, taken: set[int], roles: dict[str, int]) -> list[str]:
         if might and role not in roles:
             found.append(f"If {meaning} {' or '.join(might[:2])}, give --{role}-column.")
     return found
+
+
+def id_column_of(table: Table, reading: Reading) -> int | None:
+    if reading.id_column is not None:
+        return table.find(reading.id_column, "--id-column")
+    usual = table.usual(names.ID, set())
+    return _first_with_values(table, set()) if usual is None else usual
+
+
+def ruled_out(classes: pl.Series) -> pl.Series:
+    """Which cells of a classification say that their row is no case."""
+    said = r"(?i)not[ _-]?a[ _-]?case|\bnon[ _-]?case|discarded|ruled[ _-]?out"
+    return time_texts(classes).str.contains(said).fill_null(False)
 
 
 def truth(values: pl.Series) -> pl.Series | None:
@@ -163,6 +186,21 @@ def _looks_like(values: pl.Series) -> str | None:
     return "figures" if 2 * figures >= len(sample) else "words"
 
 
+def _if_fuller(table: Table, chosen: int, rivals: list[int]) -> list[str]:
+    filled = {
+        at: int((~ids.unknown(time_texts(table.columns[at]), Reading())).sum())
+        for at in (chosen, *rivals)
+    }
+    fullest = max(filled, key=filled.__getitem__)
+    if filled[fullest] < _MUCH_FULLER * filled[chosen]:
+        return []
+    return [
+        f"The times are from {table.names[chosen]!r}, which has {filled[chosen]:,}. "
+        f"{table.names[fullest]!r} has {filled[fullest]:,} and was passed over; --time-column "
+        "chooses it."
+    ]
+
+
 def _time_column(table: Table, taken: set[int], warnings: list[str]) -> int | None:
     free = [at for at in range(len(table.names)) if at not in taken]
     words = {at: names.meanings(table.names[at]) for at in free}
@@ -182,8 +220,11 @@ def _time_column(table: Table, taken: set[int], warnings: list[str]) -> int | No
     ]
     for wanted in (names.INFECTION_WORDS, names.ONSET_WORDS):
         if found := [at for at in timelike if words[at] & wanted]:
+            rivals = [at for at in timelike if at not in found and not words[at] & names.LATE_WORDS]
+            warnings += _if_fuller(table, found[0], rivals) if rivals else []
             timelike = found
             break
+    timelike = timelike or [at for at in looks if looks[at] and is_of_weeks(table.names[at])]
     figures = [at for at, look in looks.items() if look == "figures"]
     if not table.has_header:
         timelike = (

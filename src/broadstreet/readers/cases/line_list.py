@@ -15,8 +15,10 @@ from broadstreet.data.cases import BOUNDS, Cases, Reach, Well
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids, limits
 from broadstreet.readers.cases.rows import CaseRows
+from broadstreet.readers.checks.codes import TELLING, coded_labels, without_coded_times
 from broadstreet.readers.checks.outliers import outlier_warnings
 from broadstreet.readers.ids.matching import loose_matches
+from broadstreet.readers.ids.near import Near, near_matches, within_text
 from broadstreet.support import progress
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import counted, listed
@@ -54,6 +56,16 @@ def merge_rows(rows: CaseRows, reading: Reading) -> LineList:
     notes: list[str] = []
     warnings: list[str] = []
     bounds = [name for name in BOUNDS if name in frame.columns]
+    if rows.times.kind == "number" and not reading.time_format:
+        for name in ("time", *bounds):
+            values, coded = without_coded_times(frame["id"].__getitem__, frame[name].to_numpy())
+            frame, warnings = frame.with_columns(pl.Series(name, values)), warnings + coded
+    for name in frame.columns:
+        if name == "id" or name.startswith("group: "):
+            shared = frame[name].drop_nulls()
+            what = "an id" if name == "id" else f"a value of {name.removeprefix('group: ')!r}"
+            if shared.is_in(sorted(TELLING)).sum() > 1:
+                warnings += coded_labels(shared, what, reading.real_id)
     frame = frame.with_columns(pl.col("time", *bounds).fill_nan(None))
     narrowest = [
         pl.col(name).max() if name == "earliest" else pl.col(name).min() for name in bounds
@@ -162,7 +174,9 @@ def _mentions(
         return pairs
     nobody = set(strangers.filter(ids.unknown(strangers, reading)))
     if codes := [
-        name for name in strangers if name.lower() in _NOBODY and name not in reading.real_id
+        name
+        for name in strangers
+        if name.lower() in _NOBODY | TELLING and name not in reading.real_id
     ]:
         warnings.append(
             f"In the {role} column, {listed(map(repr, codes))} is no case and was read as "
@@ -174,11 +188,47 @@ def _mentions(
             f"In the {role} column, ids were matched to cases despite letter case, spaces or "
             f"leading zeros: {listed(f'{old} as {new}' for old, new in sorted(respelled.items()))}."
         )
+    left = [name for name in strangers if name not in {*respelled, *nobody, *codes}]
+    respelled |= _nearly_named(
+        role, left, known, warnings, none_met=known.isdisjoint(other for other, _ in pairs)
+    )
     return [
         (respelled.get(other, other), case)
         for other, case in pairs
         if other not in nobody and other not in codes
     ]
+
+
+def _nearly_named(
+    role: str, strangers: list[str], known: set[str], warnings: list[str], *, none_met: bool
+) -> dict[str, str]:
+    """Where some names meet as they are, the others may well be other people."""
+    ways = [
+        Near(
+            {text: case for text in strangers if (case := within_text(text, known))},
+            "the words around them",
+        )
+    ]
+    if near := near_matches(
+        [text for text in strangers if text not in ways[0].matches], sorted(known)
+    ):
+        ways.append(near)
+    found: dict[str, str] = {}
+    for way in ways:
+        if not way.matches:
+            continue
+        shown = listed(f"{old!r} as {new}" for old, new in sorted(way.matches.items()))
+        if none_met or way is ways[0]:
+            found |= way.matches
+            warnings.append(
+                f"In the {role} column, ids were matched to cases despite {way.cause}: {shown}."
+            )
+        else:
+            warnings.append(
+                f"In the {role} column, some names differ from a case's only by {way.cause}, and "
+                f"were not matched: {shown}. If they are the same, spell them alike."
+            )
+    return found
 
 
 def _infectors(

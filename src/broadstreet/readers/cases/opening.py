@@ -15,6 +15,7 @@ from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
 from broadstreet.readers.cases.line_list import LineList, merge_rows
 from broadstreet.readers.cases.rows import CaseRows, case_rows
+from broadstreet.readers.checks.codes import without_coded_times
 from broadstreet.readers.checks.outliers import outlier_warnings
 from broadstreet.readers.documents import Role, frame_table, read_document
 from broadstreet.readers.networks.formats.document import GraphDocument
@@ -114,11 +115,14 @@ def _from_mapping(mapping: Mapping[Any, Any], reading: Reading) -> LineList:
         raise InputError("There are no cases. Give at least one, with its time or None.")
     texts, labels = ids.distinct_ids("The cases", mapping)
     values = list(mapping.values())
-    plain = all(kind is not bool and issubclass(kind, _NUMBERS) for kind in set(map(type, values)))
+    plain = all(
+        kind not in (bool, np.timedelta64) and issubclass(kind, _NUMBERS)
+        for kind in set(map(type, values))
+    )
     if plain and not reading.time_format and not np.isinf(times := np.array(values, float)).any():
-        account = Account(
-            len(texts), warnings=tuple(outlier_warnings(texts.__getitem__, times, Clock()))
-        )
+        times, warnings = without_coded_times(texts.__getitem__, times)
+        warnings += outlier_warnings(texts.__getitem__, times, Clock())
+        account = Account(len(texts), warnings=tuple(warnings))
         watched = reading.watched
         return LineList(
             Cases(pl.Series(texts), times, labels=labels, account=account, watched=watched)

@@ -9,7 +9,7 @@ from broadstreet.data.account import Account
 from broadstreet.data.cases import BOUNDS
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
-from broadstreet.readers.cases.columns import CaseColumns, choose_columns, truth
+from broadstreet.readers.cases.columns import CaseColumns, choose_columns, ruled_out, truth
 from broadstreet.readers.cases.moments import read_moments
 from broadstreet.readers.tables.table import Table
 from broadstreet.readers.times import Times, time_texts
@@ -89,6 +89,16 @@ def _cases_and_well(
     table: Table, roles: dict[str, int], reading: Reading, warnings: list[str]
 ) -> tuple[Table, Table | None]:
     """Rows marked as no case are known to have stayed well."""
+    if "classification" in roles:
+        name, discarded = (
+            table.names[roles["classification"]],
+            ruled_out(table.columns[roles["classification"]]),
+        )
+        table = table.keep(~discarded, f"classified as no case in {name!r}")
+        warnings.append(
+            f"Set aside: {counted(int(discarded.sum()), 'row')} that {name!r} classifies as no "
+            "case. To keep all rows, give --ignore-column with it."
+        )
     if "is_case" not in roles:
         return _with_ids(table, roles, reading, warnings), None
     said, flag = truth(table.columns[roles["is_case"]]), table.names[roles["is_case"]]

@@ -21,7 +21,7 @@ from broadstreet.support.formulas import unguarded
 UNKNOWN = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "??", "???", "na", "n/a", "n.a.", "#n/a", "#na", "<na>"}
     | {"nan", "nat", "null", "(null)", "\\n", "none", "unknown", "not known", "unk", "missing"}
-    | {"not available", "not recorded", "undefined"}
+    | {"not available", "not recorded", "undefined", "n.a", "n.k", "n.k.", "n/k", "n/d"}
 )
 TOTALS = ("total", "totals", "total:", "grand total", "sum")
 _ALSO_NAMES = ("Na", "Nan", "Nat", "nat", "Unk")

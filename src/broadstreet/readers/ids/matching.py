@@ -9,7 +9,11 @@ import polars as pl
 from broadstreet.data.cases import Cases
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.readers.ids import loose
+from broadstreet.readers.ids.near import near_matches
 from broadstreet.support.words import counted, listed
+
+# Looking for prefixes and domains takes a look at every node, so it needs a reason.
+_MOST_COMPARED, _MANY_ABSENT = 2_000_000, 0.1
 
 _spellings: WeakKeyDictionary[LoadedNetwork, pl.DataFrame] = WeakKeyDictionary()
 
@@ -31,13 +35,26 @@ def match_cases(network: LoadedNetwork, cases: Cases) -> tuple[Cases, dict[str, 
         return cases, {}
     alone = _unambiguous(cases.ids)["id"]  # With both 007 and 7 among the cases, neither moves.
     wanted = cases.ids.filter(pl.Series(absent) & cases.ids.is_in(alone.implode()))
-    if not (changes := _look_up(wanted, _spellings_of(network))):
+    changes, cause = (
+        _look_up(wanted, _spellings_of(network)),
+        "letter case, spaces or leading zeros",
+    )
+    if not changes and network.node_count <= _MOST_COMPARED and absent.mean() > _MANY_ABSENT:
+        near = near_matches(
+            wanted.to_list(), network.ids.filter(~network.ids.is_in(cases.ids.implode())).to_list()
+        )
+        if near and not absent.all():  # Beside ids that meet as they are, these may be others.
+            text = (
+                f"Some cases differ from a node only by {near.cause}, and were not matched: "
+                f"{_shown(near.matches)}. If they are the same, spell them alike."
+            )
+            return replace(cases, account=cases.account.warned(text)), {}
+        changes, cause = near or (changes, cause)
+    if not changes:
         return cases, {}
     warning = (
-        f"{counted(len(changes), 'id was', 'ids were')} matched to the network despite letter "
-        "case, "
-        "spaces or leading zeros: "
-        f"{listed(f'{old} as {new}' for old, new in sorted(changes.items()))}."
+        f"{counted(len(changes), 'id was', 'ids were')} matched to the network despite {cause}: "
+        f"{_shown(changes)}."
     )
     matched = replace(
         cases,
@@ -47,9 +64,13 @@ def match_cases(network: LoadedNetwork, cases: Cases) -> tuple[Cases, dict[str, 
             **cases.labels,
             **{new: cases.labels.get(old, old) for old, new in changes.items()},
         },
-        account=replace(cases.account, warnings=(*cases.account.warnings, warning)),
+        account=cases.account.warned(warning),
     )
     return matched, changes
+
+
+def _shown(changes: dict[str, str]) -> str:
+    return listed(f"{old} as {new}" for old, new in sorted(changes.items()))
 
 
 def _spellings_of(network: LoadedNetwork) -> pl.DataFrame:

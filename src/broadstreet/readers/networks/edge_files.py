@@ -4,13 +4,14 @@ Polars sifts each block for the rows that may matter. Those few then go through 
 reader, so that ids are read exactly as in a small file.
 """
 
+import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import IO, TypeVar
 
 import numpy as np
 import polars as pl
@@ -19,6 +20,7 @@ from broadstreet.options.reading import Reading
 from broadstreet.readers import ids, limits
 from broadstreet.readers.documents import PARQUET, Role, other_format
 from broadstreet.readers.networks.edges import Edges, edge_columns, table_edges
+from broadstreet.readers.networks.matrices import may_be_matrix
 from broadstreet.readers.tables import delimited, workbooks
 from broadstreet.readers.tables.layout import Layout, build_table, find_layout
 from broadstreet.readers.tables.sources import Source, decode, marked_encoding, suffix_of, unpacked
@@ -31,6 +33,7 @@ Block = TypeVar("Block")
 BLOCK_BYTES = 16_000_000
 _BLOCK_ROWS = 4_000_000
 _HEAD_BYTES = 200_000
+_MOST_LINES_A_CELL = 1_000
 _ROW = "\0row"  # no column of a user's
 
 
@@ -112,11 +115,9 @@ class EdgeFile:
                 stream.readline()
             line, position, size = self.skip_lines + 1, 0, 0
             while (data := stream.read(BLOCK_BYTES)) or not size:
-                data += stream.readline(BLOCK_BYTES) or b"\n"
-                for _ in range(100):  # A quoted cell may hold line ends.
-                    if b'"' not in data or not data.count(b'"') % 2:
-                        break
-                    data += stream.readline(BLOCK_BYTES)
+                data = _with_whole_cells(data + (stream.readline(BLOCK_BYTES) or b"\n"), stream)
+                if b"\r" in data and data.count(b"\r") > data.count(b"\r\n"):
+                    data = re.sub(rb"\r+\n?", b"\n", data)
                 size += len(data)
                 limits.check_expansion(str(self.path), raw.tell(), size)
                 yield raw.tell() - position, (data, line)
@@ -145,7 +146,7 @@ class EdgeFile:
         """The lines that may be wanted, their places, and the count of rows. None if in doubt."""
         assert self.layout is not None
         separator = self.layout.separator or ","
-        if separator == delimited.WHITESPACE and any(gap in data for gap in (b"\t", b"  ", b"\n ")):
+        if _in_doubt(data, separator, max(self.columns)):
             return None
         whole = all(
             self.sample.columns[at].cast(pl.Int64, strict=False).null_count() * 2 < len(self.sample)
@@ -183,6 +184,29 @@ class EdgeFile:
         return b"".join(lines) or b"\n", places, len(keep) - blank
 
 
+def _with_whole_cells(data: bytes, stream: IO[bytes]) -> bytes:
+    """A quoted cell may hold line ends. If it goes on too long, reading it stops with an error."""
+    more: list[bytes] = []
+    is_open = b'"' in data and data.count(b'"') % 2
+    while is_open and len(more) < _MOST_LINES_A_CELL and (line := stream.readline(BLOCK_BYTES)):
+        more.append(line)
+        is_open ^= line.count(b'"') % 2
+    return data + b"".join(more) if more else data
+
+
+def _in_doubt(data: bytes, separator: str, last_end: int) -> bool:
+    """Whether Polars might part the cells otherwise than the ordinary reader, or miss an id."""
+    if separator == delimited.WHITESPACE:
+        gaps = data.startswith(b" ") or any(gap in data for gap in (b"\t", b"  ", b"\n ", b'"'))
+        return gaps or (last_end > 1 and b":" in data)  # A time of day goes with its date.
+    if b'"' in data:
+        around = re.escape(separator.encode())
+        stray = rb'(?<=[^\n"' + around + rb'])"(?=[^\r\n"' + around + rb'])|(?<= )"|"(?= )'
+        if re.search(stray, data):
+            return True
+    return b"+" in data and bool(re.search(rb"\d[eE]\+\d\d", data))
+
+
 def _in_threads(
     work: Callable[[Block], Edges], blocks: Iterator[tuple[int, Block]], total: int
 ) -> list[Edges]:
@@ -208,17 +232,21 @@ def open_edge_file(path: Path, reading: Reading) -> EdgeFile | None:
     """None if the file is not plain rows of edges that can be read a block at a time."""
     origin, role = str(path), Role.network(reading)
     with unpacked(path) as (stream, _):
-        head = stream.read(_HEAD_BYTES) + stream.readline(_HEAD_BYTES)
+        head = _with_whole_cells(stream.read(_HEAD_BYTES) + stream.readline(_HEAD_BYTES), stream)
     if head.startswith(PARQUET):
         try:
             sample = Table.of_frame(origin, pl.scan_parquet(path, glob=False).head(1_000).collect())
         except pl.exceptions.PolarsError as error:
             raise InputError(f"{origin} is damaged Parquet ({error}). Write it again.") from error
-        return EdgeFile(path, reading, sample, edge_columns(sample, reading))
+        return (
+            None
+            if may_be_matrix(sample)
+            else EdgeFile(path, reading, sample, edge_columns(sample, reading))
+        )
     if (
         workbooks.is_workbook(head)
         or marked_encoding(head) not in (None, "utf-8-sig")
-        or (b"\r" in head and b"\n" not in head)
+        or re.search(rb"\r[^\r\n]", head)
     ):
         return None
     text, _ = decode(Source(origin, "", head), reading.encoding)
@@ -228,5 +256,7 @@ def open_edge_file(path: Path, reading: Reading) -> EdgeFile | None:
     cells, rows = delimited.split_rows(origin, text, separator)
     layout = find_layout(origin, cells, separator, role.header, role.named)
     sample = build_table(origin, cells[layout.start :], rows[layout.start :], layout)
+    if may_be_matrix(sample):
+        return None
     skip = rows[layout.start] - 1 if layout.start < len(rows) else len(rows)
     return EdgeFile(path, reading, sample, edge_columns(sample, reading), layout, skip)

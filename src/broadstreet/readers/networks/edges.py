@@ -11,6 +11,7 @@ from broadstreet.data.account import Account
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
+from broadstreet.readers.checks.codes import coded_labels
 from broadstreet.readers.networks.details import (
     Detailed,
     Details,
@@ -18,6 +19,7 @@ from broadstreet.readers.networks.details import (
     choose_details,
     read_details,
 )
+from broadstreet.readers.networks.matrices import read_matrix
 from broadstreet.readers.tables import names
 from broadstreet.readers.tables.delimited import WHITESPACE
 from broadstreet.readers.tables.table import Table
@@ -38,6 +40,7 @@ class Edges:
     more_nodes: pl.Series | None = None
     labels: Mapping[str, Hashable] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
+    declared: bool | None = None  # for a part of the rows: whether any of all of them is one-way
     ordered: bool = True  # whether an undirected edge's two ends come in an order of the user's
     details: Details | None = None  # a row for each edge
 
@@ -85,10 +88,11 @@ def edge_columns(table: Table, reading: Reading) -> tuple[int, int]:
 
 
 def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None = None) -> Edges:
-    if columns is None and (matrix := _matrix_edges(table, reading)):
-        return matrix
     if not (reading.weight_column or reading.contact_time_column):
         _refuse_adjacency_list(table)
+    if columns is None and (matrix := read_matrix(table, reading)):
+        edges = matrix_edges(table.origin, matrix.nodes, matrix.cells, reading)
+        return replace(edges, labels=ids.own_labels(table, 0, matrix.nodes))
     rows_read = len(table) + sum(table.set_aside.values())
     ends = columns or edge_columns(table, reading)
     tails, heads = (ids.id_column(table, at) for at in ends)
@@ -104,6 +108,8 @@ def table_edges(table: Table, reading: Reading, columns: tuple[int, int] | None 
         )
     shown = {"from": table.names[ends[0]], "to": table.names[ends[1]]}
     one_way = _one_way(table, set(ends), shown)
+    if one_way is None and names.key(shown["from"]) in names.INFECTING:
+        one_way = True
     details, hints = choose_details(table, set(ends), reading)
     labels: dict[str, Hashable] = {}
     for at, texts in zip(ends, (tails, heads), strict=True):
@@ -137,7 +143,9 @@ def is_directed(origin: str, declared: bool | None, reading: Reading) -> bool:
 
 def build_network(edges: Edges, reading: Reading, directed: bool | None = None) -> LoadedNetwork:
     tails, heads, one_way = edges.tails, edges.heads, edges.one_way
-    declared = bool(one_way.any()) if isinstance(one_way, pl.Series) else one_way
+    declared = edges.declared or (
+        bool(one_way.any()) if isinstance(one_way, pl.Series) else one_way
+    )
     if directed is None:
         directed = is_directed(edges.origin, declared, reading)
     if reading.reverse:
@@ -181,7 +189,11 @@ def build_network(edges: Edges, reading: Reading, directed: bool | None = None) 
         account.set_aside | set_aside,
         account.columns | read.columns,
         (*account.notes, *read.notes, *turned),
-        (*account.warnings, *read.warnings),
+        (
+            *account.warnings,
+            *read.warnings,
+            *coded_labels(network.ids, "a node of the network", reading.real_id),
+        ),
     )
     return network
 
@@ -226,40 +238,22 @@ def _one_way(table: Table, taken: set[int], shown: dict[str, str]) -> pl.Series 
 
 def _refuse_adjacency_list(table: Table) -> None:
     """Rows of many different lengths list a node's neighbours, not one link each."""
-    if table.has_header or len(table.columns) < 4 or table.kind == "typed":
+    if len(table.columns) < 4 or table.kind == "typed":
+        return
+    if table.has_header and any(map(names.is_heading, table.names)):
         return
     empty = [column.null_count() for column in table.columns]
-    if len(set(empty)) >= 3 and empty == sorted(empty) and table.delimiter in (WHITESPACE, ","):
+    nodes = set(table.columns[0].drop_nulls()) if len(set(empty)) >= 3 else set()
+    further = [*table.names[2:] * table.has_header, *table.columns[2].drop_nulls()[:200]]
+    of_nodes = not nodes.isdisjoint(further) or (
+        not table.has_header and table.delimiter in (WHITESPACE, ",")
+    )
+    if nodes and empty == sorted(empty) and of_nodes:
         raise InputError(
             f"{table.origin} has rows of many lengths. If each lists a node and all its "
-            "neighbours, parted by spaces, give the file the ending .adjlist; otherwise add a "
-            "header."
+            "neighbours, part them by spaces and give the file the ending .adjlist; otherwise add "
+            "a header."
         )
-
-
-def _matrix_edges(table: Table, reading: Reading) -> Edges | None:
-    """A square table whose header repeats its first column."""
-    if (
-        len(table.columns) < 4
-        or len(table) != len(table.columns) - table.has_header
-        or table.columns[0].dtype != pl.String
-    ):
-        return None
-    skip = int(not table.has_header)
-    across = (
-        table.names[1:] if table.has_header else [str(column[0]) for column in table.columns[1:]]
-    )
-    nodes = ids.tidy(table.columns[0][skip:])
-    if nodes.to_list() != list(map(ids.id_text, across)):
-        return None
-    cells = np.array(
-        [
-            column[skip:].cast(pl.Float64, strict=False).fill_null(0).to_numpy()
-            for column in table.columns[1:]
-        ]
-    ).T
-    rows, columns = np.nonzero(cells)
-    return matrix_edges(table.origin, nodes, (rows, columns, cells[cells != 0]), reading)
 
 
 def matrix_edges(

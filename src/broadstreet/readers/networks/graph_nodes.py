@@ -1,5 +1,6 @@
 """Graphs, from files or from libraries: their edges, and what their nodes carry."""
 
+import copy
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,7 +17,7 @@ from broadstreet.readers.networks.formats.document import GraphDocument
 from broadstreet.readers.tables.records import records_table
 from broadstreet.readers.tables.table import Table
 
-_NAMINGS = ("id", "label", "name")
+_NAMINGS = ("id", "name", "label", "attribute id")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def document_edges(graph: GraphDocument) -> tuple[Edges, NodeData]:
     namings = {}
     for attribute in _NAMINGS:
         given = [
-            key if attribute == "id" else fields.get(attribute) for key, fields in nodes.items()
+            key if attribute == "id" else fields.get(attribute.removeprefix("attribute "))
+            for key, fields in nodes.items()
         ]
         texts = [ids.id_text(name) for name in given if name is not None and str(name).strip()]
         if len(set(texts)) == len(nodes):
@@ -141,8 +143,20 @@ def named_as_the_cases(network: LoadedNetwork, case_ids: pl.Series) -> LoadedNet
     attribute, naming = max(
         nodes.other_names.items(), key=lambda each: len(wanted & set(each[1].values()))
     )
-    if len(wanted & set(naming.values())) <= (network.numbers(case_ids) >= 0).sum():
+    met, present = len(wanted & set(naming.values())), (network.numbers(case_ids) >= 0).sum()
+    if met < present or not met:
         return network
+    if met == present:  # Both fit. A name is what igraph's users know a node by, unlike its number.
+        if all(naming.get(name) == name for name in wanted & set(naming.values())):
+            return network
+        if attribute != "name":
+            network = copy.copy(network)
+            text = (
+                f"The cases match the nodes' {attribute} as well as the names that were used, and "
+                "the two differ. If the former is meant, give the nodes ids that say so."
+            )
+            network.account = network.account.warned(text)
+            return network
     names = network.ids.replace_strict(naming)
     rows = network.contacts_from(np.arange(network.node_count))
     rows = rows.take(network.directed | (rows.tail < rows.head))

@@ -35,28 +35,38 @@ from broadstreet.support.arrays import Floats
 from broadstreet.support.errors import InputError
 
 
-def open_network(thing: Any, reading: Reading) -> Network:
+def load_network(thing: Any, reading: Reading) -> Any:
+    """A file or a frame as a document or a streamed network, before its columns have a meaning."""
     if isinstance(thing, Network):
         return _as_asked(thing, reading)
-    role = Role.network(reading)
     if is_path(thing):
-        if streamed := streaming.stream_if_large(Path(thing), reading):
-            return streamed
-        return document_network(read_document(Path(thing), role), reading)
+        path = Path(thing)
+        return streaming.stream_if_large(path, reading) or read_document(
+            path, Role.network(reading)
+        )
+    table = frame_table(thing, Role.network(reading))
+    return thing if table is None else table
+
+
+def open_network(thing: Any, reading: Reading) -> Network:
+    return open_loaded(load_network(thing, reading), reading)
+
+
+def open_loaded(thing: Any, reading: Reading) -> Network:
+    """For what `load_network` gave."""
+    if isinstance(thing, Network):
+        return thing
+    if isinstance(thing, Table | GraphDocument):
+        return _document_network(thing, reading)
     if found := library_graph(thing):
         edges = with_attributes(found[0], edge_attributes(thing), reading)
         network = build_network(edges, reading)
         remember_nodes(network, found[1])
         return network
-    table = frame_table(thing, role)
-    return (
-        document_network(table, reading)
-        if table is not None
-        else build_network(_object_edges(thing, reading), reading)
-    )
+    return build_network(_object_edges(thing, reading), reading)
 
 
-def document_network(document: Table | GraphDocument, reading: Reading) -> LoadedNetwork:
+def _document_network(document: Table | GraphDocument, reading: Reading) -> LoadedNetwork:
     nodes: NodeData | None = None
     if isinstance(document, Table):
         edges = table_edges(document, reading)

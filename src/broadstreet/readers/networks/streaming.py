@@ -53,8 +53,18 @@ class StreamedNetwork(Network):
 
     def __init__(self, origin: str, files: list[EdgeFile], reading: Reading) -> None:
         self._origin, self._files, self._reading = origin, files, reading
+        self.sample, self.ends = files[0].sample, files[0].columns
         declared = {file.declared for file in files} - {None}
-        self.directed = is_directed(origin, any(declared) if declared else None, reading)
+        self._declared = any(declared) if declared else None
+        self.directed = is_directed(origin, self._declared, reading)
+
+    def with_ends(self, columns: tuple[int, int]) -> "StreamedNetwork":
+        files = [replace(file, columns=columns) for file in self._files]
+        return StreamedNetwork(self._origin, files, self._reading)
+
+    def ends_touching(self, ids: pl.Series) -> tuple[pl.Series, pl.Series]:
+        parts = self._scan(Wanted(ids, _NO_IDS))
+        return pl.concat(each.tails for each in parts), pl.concat(each.heads for each in parts)
 
     def _whole(self) -> LoadedNetwork:
         return self._build([self._scan(None)])
@@ -107,18 +117,24 @@ class StreamedNetwork(Network):
             else pl.repeat(edges.one_way is not False, len(edges.tails), eager=True)
             for edges in parts
         ]
+        # The first rows may all be two-way, and later ones not.
+        declared = self._declared or any(
+            isinstance(edges.one_way, pl.Series) and edges.one_way.any() for edges in parts
+        )
+        directed = is_directed(self._origin, declared or self._declared, self._reading)
         joined = Edges(
             self._origin,
             pl.concat([edges.tails for edges in parts]),
             pl.concat([edges.heads for edges in parts]),
-            pl.concat(one_way),
+            pl.concat(one_way) if declared else None,
             pl.concat(
                 [_NO_IDS, *(edges.more_nodes for edges in parts if edges.more_nodes is not None)]
             ),
         )
+        joined = replace(joined, declared=declared)
         if (any(each.details for each in parts) and not bare) or self._reading.weight_column:
             joined = _with_details(joined, parts)
-        network = build_network(joined, self._reading, self.directed)
+        network = build_network(joined, self._reading, directed)
         first = [edges.account for edges in passes[0]]
         rows_read = sum(account.rows_read for account in first)
         network.account = replace(
@@ -151,12 +167,11 @@ def _with_details(joined: Edges, parts: list[Edges]) -> Edges:
         text = "Not all the files have the same weights and times, so only bare links were used."
         return replace(joined, account=Account(warnings=(text,)))
     details, one_way = Details.joined(found), joined.one_way
-    assert isinstance(one_way, pl.Series)
     new = details.frame.select(pl.struct("origin", "row").is_first_distinct()).to_series()
     return replace(
         joined,
         tails=joined.tails.filter(new),
         heads=joined.heads.filter(new),
-        one_way=one_way.filter(new),
+        one_way=one_way.filter(new) if isinstance(one_way, pl.Series) else one_way,
         details=details.keep(new),
     )

@@ -71,11 +71,17 @@ def check_width(origin: str, cells: pl.Series) -> None:
         )
 
 
-def declared_direction(comments: list[str]) -> bool | None:
+def declared_direction(origin: str, comments: list[str]) -> bool | None:
     """What the comments of a SNAP or KONECT file say."""
     for comment in comments:
-        if found := re.match(r"(?i)[#%]\s*(undirected|directed|sym|asym)\b", comment):
-            return found[1].lower() in ("directed", "asym")
+        if re.match(r"%\s*bip\b", comment):
+            raise InputError(
+                f"{origin} is bipartite: its two columns number different things, and each from "
+                "1. Put a letter before the numbers of one column, and remove the line '% bip'."
+            )
+        said = r"(?i)[#%]\s*(undirected|directed|sym|asym)\b(?:\s*[:=]?\s*(false|no|0)\s*$)?"
+        if found := re.match(said, comment):
+            return (found[1].lower() in ("directed", "asym")) != bool(found[2])
     return None
 
 

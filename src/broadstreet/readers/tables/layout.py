@@ -16,6 +16,8 @@ from broadstreet.support.words import counted
 
 _TOP_ROWS = 200
 _FIGURE = re.compile(r"[-+]?[\d.,]*\d.*|(?i:[a-z]{3,9}\.?,? ([a-z]{3} )?\d.*\d)")
+_HXL = re.compile(r"#([a-z]\w*)((?:\s*\+\w+)*)")
+_HXL_TAGS = {"date", "indicator", "meta", "affected", "adm1", "adm2", "loc", "contact", "status"}
 _CLOCK = r"^\d{1,2}:\d\d"
 
 
@@ -29,6 +31,7 @@ class Layout:
     separator: str | None  # None for a workbook
     directed: bool | None
     notes: tuple[str, ...]
+    marked_lines: bool = False  # whether every line that starts with # is no row, as in Zeek's logs
 
 
 def find_layout(
@@ -36,6 +39,9 @@ def find_layout(
 ) -> Layout:
     """`header` is the user's word on whether there is one; `named` are columns that they named."""
     top = [[(cell or "").strip() for cell in row or []] for row in cells.head(_TOP_ROWS).to_list()]
+    for line, row in enumerate(top[:20]):
+        if row[:1] == ["#fields"]:
+            return Layout(line + 1, row[1:], True, separator, None, (), marked_lines=True)
     filled = [at for at, row in enumerate(top) if any(row) and not row[0].startswith("sep=")]
     usual = Counter(len(top[at]) for at in filled if not top[at][0].startswith(("#", "%")))
     width = usual.most_common(1)[0][0] if usual else 0
@@ -70,8 +76,12 @@ def find_layout(
         notes.append(f"{counted(above, 'row')} above the table, taken for a title, passed over.")
     if not has_header:
         notes.append("No header was found, so the first row is data.")
-    directed = declared_direction([" ".join(top[each]) for each in comments])
-    return Layout(at + has_header, titles, has_header, separator, directed, tuple(notes))
+    start = at + has_header
+    if has_header and start < len(top) and _is_tags(top[start]):
+        start += 1
+        notes.append("The row of HXL tags under the header was passed over.")
+    directed = declared_direction(origin, [" ".join(top[each]) for each in comments])
+    return Layout(start, titles, has_header, separator, directed, tuple(notes))
 
 
 def build_table(origin: str, cells: pl.Series, rows: pl.Series, layout: Layout) -> Table:
@@ -88,7 +98,7 @@ def build_table(origin: str, cells: pl.Series, rows: pl.Series, layout: Layout) 
     frame = pl.DataFrame(columns).with_columns(row=rows, cells=lengths)
     first, values = pl.col("0"), pl.exclude("row", "cells")
     comment = first.str.contains(r"^[#%]")
-    if separator != WHITESPACE:
+    if separator != WHITESPACE and not layout.marked_lines:
         comment &= first.str.contains(r"^[#%]+(\s|$)") | (pl.col("cells") == 1) & (width > 1)
     frame = frame.filter(pl.any_horizontal(values.is_not_null()))
     data = frame.filter(~comment.fill_null(False))
@@ -125,6 +135,13 @@ def build_table(origin: str, cells: pl.Series, rows: pl.Series, layout: Layout) 
     return table.keep(
         ~data.select(pl.all_horizontal(again).fill_null(False)).to_series(), "repeats the header"
     )
+
+
+def _is_tags(row: list[str]) -> bool:
+    """`#date+onset`, but not a link between two hashtags."""
+    cells = [cell for cell in row if cell]
+    tags = [found for cell in cells if (found := _HXL.fullmatch(cell))]
+    return len(tags) == len(cells) and any(tag[2] or tag[1] in _HXL_TAGS for tag in tags)
 
 
 def _is_comment(row: list[str], separator: str | None, width: int) -> bool:

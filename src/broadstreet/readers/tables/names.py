@@ -19,6 +19,8 @@ PATH = ("path", "repostpath", "retweetpath")
 IS_CASE = ("iscase", "infected", "isinfected")
 CASCADE = ("cascade", "cascadeid")
 EDGE_TYPE = ("type", "directed")
+# Ends under these names run one way.
+INFECTING = {"infector", "infectorid", "infectedby", "infectedbyid", "sourcecase", "sourcecaseid"}
 WEIGHT = ("weight", "weights", "edgeweight")
 CONTACT_TIME = ("contacttime", "contactstart")
 CONTACT_END = ("contactend",)
@@ -36,8 +38,9 @@ ENDS = (
     ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt"),
     ("source", "destination"), ("origin", "destination"), ("sender", "receiver"),
     ("sender", "recipient"), ("infector", "infectee"), ("infector", "infected"),
-    ("parent", "child"), ("case", "contact"), ("ego", "alter"), ("follower", "followee"),
-    ("follower", "followed"), ("tail", "head"), ("u", "v"), ("i", "j"), ("a", "b"), ("1", "2"),
+    ("parent", "child"), ("case", "contact"), ("orig", "resp"), ("ego", "alter"),
+    ("follower", "followee"), ("follower", "followed"), ("tail", "head"), ("u", "v"), ("i", "j"),
+    ("a", "b"), ("1", "2"),
 )  # fmt: skip
 
 # Words within a name.
@@ -56,6 +59,7 @@ TIME_WORDS = {
 }
 TIME_WORDS |= {"onset", "epoch", "stamp", "created", "datum", "fecha", "zeit", "minute", "minutes"}
 TIME_WORDS |= {"hour", "hours", "second", "seconds", "days", "week", "seen"}
+CLASSIFICATION_WORDS = {"classification", "class", "status", "definition", "def", "category"}
 WEIGHT_WORDS = {
     "weight",
     "weights",

@@ -25,7 +25,12 @@ def parse_json(origin: str, text: str, *, exact: bool = True) -> Any:
         return found
 
     number = str if exact else None
-    decoder = json.JSONDecoder(parse_int=number, parse_float=number, object_pairs_hook=pairs)
+    decoder = json.JSONDecoder(
+        parse_int=number,
+        parse_float=number,
+        parse_constant=lambda word: None if word == "NaN" else word,
+        object_pairs_hook=pairs,
+    )
     documents, at, text = [], 0, text.rstrip()
     try:
         while at < len(text):

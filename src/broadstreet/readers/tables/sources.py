@@ -18,7 +18,8 @@ from typing import IO, Any
 from broadstreet.readers import limits
 from broadstreet.support.errors import InputError
 
-_PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ\x00": lzma}
+_PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ\x00": lzma}
+_PACKINGS |= {b"BZh%d1AY&" % level: bz2 for level in range(1, 10)}
 _COMMON_CODE_PAGES = [
     *(f"cp{number}" for number in (*range(1250, 1258), 932, 949, 874, 850)),
     *("gb18030", "big5", "euc_jp", "mac_roman"),

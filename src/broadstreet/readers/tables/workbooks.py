@@ -15,8 +15,12 @@ from broadstreet.support.words import listed
 _USUAL_SHEETS = {
     "--sheet": ("cases", "linelist", "caselist", "nodes", "patients", "ranking"),
     "--network-sheet": ("contacts", "edges", "links", "network", "relationships"),
+    "--stays-sheet": ("stays", "admissions", "wards", "movements"),
 }
 _MOST_CELLS = 200_000_000
+_MOST_EMPTY_CELLS = 20_000_000
+_CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Z]+)(\d+)[\"'][^>]*(?<!/)>")
+_TIME_CELL = re.compile(rb'office:value-type="time" office:time-value="PT(\d+)H(\d+)M([\d.]+)S"')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -30,7 +34,7 @@ def read_sheet(source: Source, sheet: str | None, flag: str) -> tuple[pl.Series,
     try:
         if source.data.startswith(b"PK"):
             _check_archive(source)
-        book = fastexcel.read_excel(source.data)
+        book = fastexcel.read_excel(_with_times_as_text(source.data))
 
         def load(name: str) -> pl.DataFrame:
             return book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
@@ -80,15 +84,33 @@ def _check_archive(source: Source) -> None:
         limits.check_expansion(source.origin, len(source.data), size)
         limits.check_size(source.origin, size)
         for name in archive.namelist():
-            if not name.startswith("xl/worksheets/sheet"):
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 continue
-            filled = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
+            filled = _CELL.findall(archive.read(name))
             letters = max(
                 (column for column, _ in filled), key=lambda each: (len(each), each), default=b""
             )
             width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
-            if filled and width * int(filled[-1][1]) > _MOST_CELLS:
+            height = max((int(row) for _, row in filled), default=0)
+            if width * height > min(_MOST_CELLS, _MOST_EMPTY_CELLS + 50 * len(filled)):
                 raise InputError(
                     f"{source.origin} has a sheet that reaches column {letters.decode()} and row "
-                    f"{int(filled[-1][1]):,}. Delete the stray cells, or save the table as CSV."
+                    f"{height:,}. Delete the stray cells, or save the table as CSV."
                 )
+
+
+def _with_times_as_text(data: bytes) -> bytes:
+    """The library leaves the cells of an ods file that hold a time of day empty."""
+    if not data.startswith(b"PK"):
+        return data
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+        mended, count = _TIME_CELL.subn(
+            rb'office:value-type="string" office:string-value="\1:\2:\3"', content
+        )
+        if not count:
+            return data
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+            for name in archive.namelist():
+                copy.writestr(name, mended if name == "content.xml" else archive.read(name))
+    return buffer.getvalue()

@@ -3,7 +3,7 @@
 import numbers as abstract
 import re
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 import numpy as np
@@ -11,11 +11,11 @@ import polars as pl
 
 from broadstreet.data.clock import MICROSECONDS_A_DAY, Clock
 from broadstreet.readers import ids
-from broadstreet.readers.times import dates
+from broadstreet.readers.times import dates, partial
 from broadstreet.readers.times.column import Column
 from broadstreet.readers.times.numbers import read_numbers
 from broadstreet.readers.times.serials import figures_as_dates
-from broadstreet.readers.times.spelling import Spelled, of_moment, spelled
+from broadstreet.readers.times.spelling import Spelled, spelled
 from broadstreet.support.arrays import Floats
 from broadstreet.support.words import listed
 
@@ -23,7 +23,10 @@ _PLACEHOLDERS = {date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(
 _PLACEHOLDERS |= {date(1, 1, 1), date(1904, 1, 1), date(1969, 12, 31), date(9999, 12, 31)}
 _NO_DATE = re.compile(r"0+[-/.]0+[-/.]0+( 0+:0+(:0+)?)?|1900-01-00|(1/0|00?/01)/1900")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?", re.ASCII)
-_NOT_A_TIME = "is no number, date or time. Correct it or empty it, or give --missing with it."
+_NOT_A_TIME = (
+    "is no number, date or time. Correct it or empty it, give --missing with it, or describe it "
+    "with --time-format."
+)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ def time_text(value: object) -> str | None:
         return None
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]").item()
+    if isinstance(value, np.timedelta64):
+        value = value / np.timedelta64(1, "D")
     if isinstance(value, timedelta):
         value = value / timedelta(days=1)
     if isinstance(value, abstract.Real | Decimal) and not isinstance(value, bool | int):
@@ -84,7 +89,13 @@ def read_times(texts: pl.Series, column: Column) -> Times:
 def _plain_iso(texts: list[str], column: Column) -> tuple[dict[str, float], Times] | None:
     """The common case, many times faster."""
     reading = column.reading
-    if not texts or reading.time_zone or reading.time_format or not all(map(_ISO.fullmatch, texts)):
+    if (
+        not texts
+        or column.from_workbook
+        or reading.time_zone
+        or reading.time_format
+        or not all(map(_ISO.fullmatch, texts))
+    ):
         return None
     if texts[0] < "1970-01-02" or texts[-1] > "2200":
         return None
@@ -103,9 +114,13 @@ def _plain_iso(texts: list[str], column: Column) -> tuple[dict[str, float], Time
 def _read_distinct(texts: list[str], column: Column) -> tuple[dict[str, float], Times]:
     form = column.reading.time_format or ""
     texts = [text for text in texts if not _NO_DATE.fullmatch(text)]
-    figures = {} if "%" in form else read_numbers(texts, column)
-    read = (lambda text: _by_pattern(text, form)) if "%" in form else spelled
-    attempts = {text: read(text) for text in texts if text not in figures}
+    figures: dict[str, float] = {}
+    if "%" in form:
+        attempts = partial.by_pattern(texts, form, column)
+    else:
+        weeks = partial.as_weeks(texts, column)
+        figures = read_numbers([text for text in texts if text not in weeks], column)
+        attempts = {text: weeks.get(text) or spelled(text) for text in texts if text not in figures}
     cells = {text: cell for text, cell in attempts.items() if cell}
     problem = f"does not fit --time-format {form}." if "%" in form else _NOT_A_TIME
     problems = {text: problem for text in attempts if text not in cells}
@@ -124,20 +139,14 @@ def _read_distinct(texts: list[str], column: Column) -> tuple[dict[str, float], 
     cells = {text: cell for text, cell in cells.items() if cell.numbers}
     counted = figures_as_dates(figures, column, among_dates=bool(cells))
     if not cells and not counted:
-        return figures, Times(np.empty(0), problems=problems)
+        partial.refuse_day_dot_month(figures, column)
+        return partial.past_new_year(figures, column), Times(np.empty(0), problems=problems)
     problems |= {
         text: "is a number among dates. Write it as a date, or give --missing with it."
         for text in figures
         if text not in counted
     }
     return _calendar(cells | counted, problems, column)
-
-
-def _by_pattern(text: str, pattern: str) -> Spelled | None:
-    try:
-        return of_moment(datetime.strptime(text, pattern))
-    except (ValueError, re.error):
-        return None
 
 
 def _times_of_day(

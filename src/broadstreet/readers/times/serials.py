@@ -39,7 +39,8 @@ def figures_as_dates(
 
     serial = [10_000 <= value < 80_000 for value in values]
     if form == "excel" or (
-        not form and (any(serial) if among_dates else calendar_name and all(serial))
+        not form
+        and (any(serial) if among_dates else calendar_name and 2 * sum(serial) > len(serial))
     ):
         column.notes.append(f"Numbers in {column.name!r} were read as Excel's day numbers.")
         return {

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 _MONTHS = {
@@ -55,23 +55,26 @@ class Spelled(NamedTuple):
     seconds: float | None = None
     zone: int | str | None = None  # seconds east of UTC, or a name
     short_year: bool = False
+    letters: str | None = None  # the zone as it was abbreviated
 
 
 def spelled(text: str) -> Spelled | None:
     """
-    >>> spelled("Mon, 11 May 2015 6:05 PM +0900")
-    Spelled(numbers=(2015, 5, 11), order='ymd', seconds=65100.0, zone=32400, short_year=False)
+    >>> spelled("Mon, 11 May 2015 6:05 PM +0900")[:4]
+    ((2015, 5, 11), 'ymd', 65100.0, 32400)
     >>> spelled("03/04/20").order
     '???'
     """
-    text = unicodedata.normalize("NFKC", text[:100])
+    text = unicodedata.normalize("NFKC", text[:100]).replace(" @ ", " ")  # as Kibana writes
+    if found := re.fullmatch(r"\\?/Date\((-?\d{1,13})(?:[-+]\d{4})?\)\\?/", text):  # and PowerShell
+        return of_moment(datetime(1970, 1, 1) + timedelta(milliseconds=int(found[1])), 0)
     text = re.sub(
         r"^(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d))?(?=$|[Z+ ])", _expand_compact, text
     )
     text = re.sub(r"(?<=/\d{4}):", " ", text)  # as web servers log
-    seconds, zone = None, None
+    seconds, zone, letters = None, None, None
     if found := _TIME.search(text):
-        seconds, zone = _seconds(found), _zone(found)
+        seconds, zone, letters = _seconds(found), _zone(found), found["zone"]
         if seconds is None:
             return None
         text = f"{text[: found.start()]} {text[found.end() :]}"
@@ -85,7 +88,7 @@ def spelled(text: str) -> Spelled | None:
     if not tokens:
         return None if seconds is None else Spelled((), "", seconds, zone)
     date = _date(tokens)
-    return date and date._replace(seconds=seconds, zone=zone)
+    return date and date._replace(seconds=seconds, zone=zone, letters=letters)
 
 
 def full_year(year: int) -> int:

@@ -13,13 +13,14 @@ from broadstreet.readers.networks.formats.document import GraphDocument
 from broadstreet.support.errors import InputError
 
 _GML_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]]+')
+_SECOND_NETWORK = "{}, line {}: a second network begins. Save the one that is meant by itself."
 _PAJEK_TOKEN = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def read_gml(origin: str, text: str) -> GraphDocument:
     graph = GraphDocument(origin, named_by="label")
     blocks: list[tuple[str, dict[str, object]]] = [("", {})]
-    key = None
+    key, graphs = None, 0
 
     def broken(at: int) -> InputError:
         line = text.count("\n", 0, at) + 1
@@ -40,6 +41,8 @@ def read_gml(origin: str, text: str) -> GraphDocument:
             elif name == "edge" and len(blocks) == 2:
                 graph.add_edge(fields.get("source"), fields.get("target"), fields=fields)
             elif name == "graph":
+                if (graphs := graphs + 1) > 1:
+                    raise InputError(f"{origin} holds several graphs. Save the one that is meant.")
                 graph.directed = fields.get("directed") == "1"
         elif key is None:
             key = token
@@ -56,14 +59,18 @@ def read_gml(origin: str, text: str) -> GraphDocument:
 
 def read_pajek(origin: str, text: str) -> GraphDocument:
     graph = GraphDocument(origin, named_by="label")
-    section, matrix_row = "", 0
+    section, matrix_row, first_mode = "", 0, 0
     for number, line in _lines(text, "%"):
-        cells = [quoted or bare for quoted, bare in _PAJEK_TOKEN.findall(line)]
+        cells = [html.unescape(quoted) or bare for quoted, bare in _PAJEK_TOKEN.findall(line)]
         if line.startswith("*"):
-            section = cells[0].lower()
-            if section == "*vertices" and not graph.nodes:
+            section, matrix_row = cells[0].lower(), 0
+            if section in ("*network", "*vertices") and graph.nodes:
+                raise InputError(_SECOND_NETWORK.format(origin, number))
+            if section == "*vertices":
                 graph.number_nodes(_whole(origin, number, [*cells, ""][1]))
-            elif section in ("*partition", "*vector"):
+                first_mode = _whole(origin, number, cells[2]) if len(cells) > 2 else 0
+            elif section in ("*partition", "*vector", "*permutation", "*cluster"):
+                _refuse_further_network(origin, text, number)
                 break
         elif section == "*vertices":
             # NetworkX writes attributes as pairs after the label, the place and the shape.
@@ -71,9 +78,11 @@ def read_pajek(origin: str, text: str) -> GraphDocument:
             graph.add_node(_node(graph, number, cells[0]), {**extra, "label": [*cells, None][1]})
         elif section == "*matrix":
             matrix_row += 1
-            for column, cell in enumerate(cells, start=1):
+            # With two modes, the rows are the nodes of the first and the columns the rest.
+            for column, cell in enumerate(cells, start=first_mode + 1):
                 if cell.strip("0."):
-                    graph.add_edge(matrix_row, column, True, {"weight": cell})
+                    ends = (_node(graph, number, str(end)) for end in (matrix_row, column))
+                    graph.add_edge(next(ends), next(ends), not first_mode, {"weight": cell})
         elif section in ("*arcs", "*edges", "*arcslist", "*edgeslist"):
             heads = cells[1:] if section.endswith("list") else [*cells, ""][1:2]
             fields = (
@@ -92,6 +101,12 @@ def read_pajek(origin: str, text: str) -> GraphDocument:
                 "vertices or links."
             )
     return graph
+
+
+def _refuse_further_network(origin: str, text: str, after: int) -> None:
+    for number, line in _lines(text, "%"):
+        if number > after and line.lower().startswith("*network"):
+            raise InputError(_SECOND_NETWORK.format(origin, number))
 
 
 def read_matrix_market(origin: str, text: str) -> GraphDocument:
@@ -122,7 +137,7 @@ def read_matrix_market(origin: str, text: str) -> GraphDocument:
 def read_adjacency_list(origin: str, text: str) -> GraphDocument:
     graph = GraphDocument(origin)
     for _, line in _lines(text, "#"):
-        node, *others = line.split()
+        node, *others = re.split(r"\s#", line)[0].split()
         graph.add_node(node, {})
         for other in others:
             graph.add_edge(node, other)

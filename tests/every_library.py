@@ -1,0 +1,46 @@
+"""Use each library that Broadstreet needs once, through the command. `make oldest` runs this."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+HOSPITAL = ROOT / "examples/hospital"
+PAPER = (ROOT / "examples/paper/network.csv", ROOT / "examples/paper/cases.csv")
+
+
+def command(*arguments):
+    program = [sys.executable, "-m", "broadstreet", *map(str, arguments)]
+    return subprocess.run(program, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def main(folder):
+    import broadstreet
+
+    assert "--network" in command("locate", "--help")
+    network, cases = HOSPITAL / "contacts.csv", HOSPITAL / "cases.csv"
+    printed = command("locate", "--network", network, "--cases", cases, "--method", "tr")
+    result = broadstreet.locate(network, cases, "tr")
+    assert result.source in printed
+
+    for ending in ("csv", "json", "xlsx", "graphml"):
+        result.save(folder / f"result.{ending}")
+        assert (
+            broadstreet.locate(network, folder / f"result.{ending}", "tr").source == result.source
+        )
+    assert result.source in result.to_html()
+    result.plot().figure.savefig(folder / "plot.png")
+
+    (folder / "old.csv").write_bytes("id,time\nRenée,2020-03-02 10:00\nJosé,\n".encode("cp1252"))
+    pair = broadstreet.locate([("Renée", "José")], folder / "old.csv", "tr", time_zone="Asia/Tokyo")
+    assert len(pair.ranking) == 2
+    assert broadstreet.evaluate(network, methods="tr", size=8, runs=2, workers=2).table.height
+    if "--all" in sys.argv:  # Compiling every kernel takes a minute or more.
+        for method in ("auto", "exact", "netsleuth"):
+            assert broadstreet.locate(*PAPER, method).source
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
