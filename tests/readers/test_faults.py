@@ -137,6 +137,12 @@ class TestIdsThatNearlyMeet:
         assert (count(result, "clusters"), "P3 as 3" in said(result)) == (2, True)
 
 
+def test_a_ward_spelled_in_two_ways_is_named():
+    stays = [("a", "ICU", 1, 5), ("b", "ICU", 2, 6), ("c", "icu", 3, 7)]
+    result = broadstreet.locate(None, {"a": 2, "b": 4, "c": 5}, stays=stays)
+    assert "kept apart: 'ICU' and 'icu'" in said(result)
+
+
 class TestDirection:
     def test_the_header_states_it(self):
         assert locate("infector-infectee-undirected", method="auto").source == "ann"
@@ -270,6 +276,19 @@ class TestMatricesAndGraphs:
     def test_a_cell_that_is_no_entry(self, write):
         with pytest.raises(InputError, match=r"row 3.*'often'"):
             broadstreet.read_network(write("m.csv", ",a,b,c\na,0,1,0\nb,often,0,1\nc,0,1,0\n"))
+
+    @pytest.mark.parametrize(
+        "text",
+        [
+            ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\ntotal,1,2,1\n",
+            ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
+            "who,to,to,to\n,a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
+            "a,b,c,id\n0,1,0,a\n1,0,1,b\n0,1,0,c\n",
+        ],
+    )
+    def test_what_is_nearly_a_matrix_is_no_list_of_links(self, text, write):
+        with pytest.raises(InputError, match="looks like a matrix"):
+            broadstreet.read_network(write("m.csv", text))
 
     def test_columns_in_another_order(self, write):
         network = broadstreet.read_network(write("m.csv", ",c,a,b\na,0,0,1\nb,1,1,0\nc,0,0,1\n"))

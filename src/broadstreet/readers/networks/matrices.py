@@ -16,6 +16,7 @@ from broadstreet.support.errors import InputError
 
 _MARKS = dict.fromkeys(("true", "yes", "y", "x", "wahr", "vrai"), 1.0)
 _MARKS |= dict.fromkeys(("false", "no", "n", "falsch", "faux"), 0.0)
+_STRAY_LINES = 3  # totals, titles and the like
 
 
 class Matrix(NamedTuple):
@@ -47,6 +48,8 @@ def read_matrix(table: Table, reading: Reading) -> Matrix | None:
     """None if the table is no matrix."""
     _refuse_if_bare(table)
     if len(table) != len(table.columns) - table.has_header or not may_be_matrix(table):
+        if not (reading.from_column or reading.to_column):
+            _refuse_if_nearly(table)
         return None
     across, nodes = _margins(table)
     across = across if set(nodes) == set(across) else _as_in_r(across)
@@ -77,6 +80,23 @@ def _values(table: Table, at: int, skip: int, reading: Reading) -> Floats:
         .fill_null(0)
         .to_numpy()
     )
+
+
+def _refuse_if_nearly(table: Table) -> None:
+    """A row of names at the top that a column repeats. Numbers repeat by chance."""
+    if len(table.columns) < 4 or abs(len(table) - len(table.columns)) > _STRAY_LINES:
+        return
+    worded = [each for each in table.columns if each.dtype == pl.String]
+    tops = [table.names, *([each[row] for each in worded] for row in range(min(len(table), 2)))]
+    across = [{name.casefold() for name in top if name and name[0].isalpha()} for top in tops]
+    for column in worded[:_STRAY_LINES] + worded[-1:]:
+        down = set(column.drop_nulls().str.to_lowercase())
+        if any(len(down & each) >= max(3, len(table.columns) - _STRAY_LINES) for each in across):
+            raise InputError(
+                f"{table.origin} looks like a matrix, but its first row and its first column do "
+                "not name just the same nodes. Spell them alike and remove any other row or "
+                "column. If it is a list of links, give --from-column and --to-column."
+            )
 
 
 def _refuse_if_bare(table: Table) -> None:

@@ -42,6 +42,7 @@ def read_stays(reading: Reading) -> LoadedNetwork | None:
         raise InputError(f"{table.origin} has no stay with an id and a place. Add a row for each.")
 
     who, where = (ids.id_column(table, roles[role]) for role in ("id", "place"))
+    warnings += _spelled_apart(who, "ids") + _spelled_apart(where, "places")
     starts, ends = (Cells.of(table, roles[role]) for role in ("start", "end"))
     spans = read_spans(table, starts, ends, reading, open_ended=True)
     everyone = who.unique().sort().rename("id")
@@ -74,6 +75,16 @@ def read_stays(reading: Reading) -> LoadedNetwork | None:
         clock=spans.clock,
         admitted=np.where(np.isfinite(admitted), admitted, np.nan),
     )
+
+
+def _spelled_apart(values: pl.Series, what: str) -> list[str]:
+    distinct = values.unique().sort()
+    alike = distinct.filter(pl.select(ids.loose(pl.lit(distinct))).to_series().is_duplicated())
+    text = (
+        f"In the stays, some {what} differ only by letter case, spaces or leading zeros, and were "
+        f"kept apart: {listed(map(repr, alike))}. If they are the same, spell them alike."
+    )
+    return [text] if len(alike) else []
 
 
 def _table(thing: Any, reading: Reading) -> Table:
