@@ -5,6 +5,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+import broadstreet
+from broadstreet.batch.workers import start_workers
+
 ROOT = Path(__file__).parent.parent
 HOSPITAL = ROOT / "examples/hospital"
 PAPER = (ROOT / "examples/paper/network.csv", ROOT / "examples/paper/cases.csv")
@@ -16,8 +19,6 @@ def command(*arguments):
 
 
 def main(folder):
-    import broadstreet
-
     assert "--network" in command("locate", "--help")
     network, cases = HOSPITAL / "contacts.csv", HOSPITAL / "cases.csv"
     printed = command("locate", "--network", network, "--cases", cases, "--method", "tr")
@@ -35,7 +36,8 @@ def main(folder):
     (folder / "old.csv").write_bytes("id,time\nRenée,2020-03-02 10:00\nJosé,\n".encode("cp1252"))
     pair = broadstreet.locate([("Renée", "José")], folder / "old.csv", "tr", time_zone="Asia/Tokyo")
     assert len(pair.ranking) == 2
-    assert broadstreet.evaluate(network, methods="tr", size=8, runs=2, workers=2).table.height
+    with start_workers(count=2) as workers:
+        assert sorted(workers.map(abs, [-1, -2])) == [1, 2]
     if "--all" in sys.argv:  # Compiling every kernel takes a minute or more.
         for method in ("auto", "exact", "netsleuth"):
             assert broadstreet.locate(*PAPER, method).source

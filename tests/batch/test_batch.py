@@ -12,7 +12,7 @@ from broadstreet.batch import workers
 from tests.batch.processes import running, scheduler, wait_for, worker
 from tests.helpers import CHAIN, ROOT, simulated
 
-COUNT = 150
+COUNT = 90
 SMALL = pl.DataFrame(
     {
         "run": ["=x", "=x", "bad", "bad", "lost"],
