@@ -56,13 +56,10 @@ def better_reading(
         tried = [present.id] if reading.id_column or reading.path_column else None
         id_columns = dict(_candidates(cases, reading, tried).items())
     if isinstance(links, LoadedNetwork):
+        if len(id_columns) < 2:  # Its ends are settled, so there is no other reading.
+            return None
         tails, heads = links.forward.edges()
-        pairs = (
-            {None: (links.ids.gather(tails), links.ids.gather(heads))}
-            if len(id_columns) > 1
-            else {}
-        )
-        found = _that_meet(id_columns, dict(pairs.items()))
+        found = _that_meet(id_columns, {None: (links.ids.gather(tails), links.ids.gather(heads))})
     elif isinstance(links, StreamedNetwork):
         found = _that_meet(id_columns, _streamed_pairs(links, id_columns, reading))
         links = links.sample
