@@ -45,17 +45,15 @@ class Display:
     def __init__(self) -> None:
         self._console = Console(stderr=True)
         self._busy = threading.Lock()  # Only the outermost task is shown.
-        self._compiled = False
+        self._compiled: set[str] = set()
 
     def notice(self, text: str) -> None:
         say("", text)
 
-    def compiling(self) -> None:
-        if not self._compiled:
-            self._compiled = True
-            self.notice(
-                "Compiling for this machine. That takes up to a minute, the first time only."
-            )
+    def compiling(self, what: str) -> None:
+        if what not in self._compiled:
+            self._compiled.add(what)
+            self.notice(f"Compiling {what}. That takes about 20 s, and later runs reuse it.")
 
     @contextmanager
     def task(self, label: str, total: int | None) -> Iterator[Advance]:

@@ -21,6 +21,7 @@ from broadstreet.cli.options import (
 )
 from broadstreet.locate import locate
 from broadstreet.methods import DEFAULT_METHOD
+from broadstreet.support import progress
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import check_output, whole_file
 from broadstreet.views.text import printable
@@ -85,10 +86,12 @@ def command(
     if plot:
         check_picture(plot)
 
-    result = locate(network, cases, method, outbreak=outbreak, **given(options))
+    with progress.needing(f"the method {method!r}"):
+        result = locate(network, cases, method, outbreak=outbreak, **given(options))
     console.warn(result.warnings)
     if report:
-        result.to_html(report)
+        with progress.needing("the other methods, which the report compares"):
+            result.to_html(report)
     if plot:
         save_figure(tree_figure(result), plot)
     if form == "table" and not output:

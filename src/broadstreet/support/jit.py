@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from broadstreet.support import progress
 from broadstreet.support.kernel_cache import keep_on_disk
@@ -26,6 +27,12 @@ def _compiled(function: Function, **options: object) -> Function:
     return cast(Function, compiled)
 
 
+def _step(function: Function, **options: object) -> Function:
+    """It gets no entry from Python, which would take longer to compile than the step itself."""
+    declare = register_jitable(error_model="numpy", _nrt=False, forceinline=True, **options)
+    return cast(Function, declare(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile with exact floating-point arithmetic."""
     return _compiled(function)
@@ -34,7 +41,7 @@ def kernel(function: Function) -> Function:
 def inner_kernel(function: Function) -> Function:
     """Compile a step that other kernels call millions of times. It may not allocate, and in return
     it is inlined and counts no references to its arrays."""
-    return _compiled(function, _nrt=False, forceinline=True)
+    return _step(function)
 
 
 def vector_kernel(function: Function) -> Function:
@@ -44,7 +51,7 @@ def vector_kernel(function: Function) -> Function:
 
 def vector_step(function: Function) -> Function:
     """An `inner_kernel` of a `vector_kernel`."""
-    return _compiled(function, _nrt=False, forceinline=True, fastmath=_REORDERED)
+    return _step(function, fastmath=_REORDERED)
 
 
 class _CompilationNotice(event.Listener):  # type: ignore[misc]

@@ -15,10 +15,11 @@ class Display(Protocol):
 
     def notice(self, text: str) -> None: ...
 
-    def compiling(self) -> None: ...
+    def compiling(self, what: str) -> None: ...
 
 
 _displays: list[Display] = []
+_purpose = "what this command needs"
 
 
 @contextmanager
@@ -44,7 +45,18 @@ def notice(text: str) -> None:
         logging.getLogger("broadstreet").warning(text)
 
 
+@contextmanager
+def needing(what: str) -> Iterator[None]:
+    """Name what any kernel that has to be compiled within the block is for."""
+    global _purpose
+    outer, _purpose = _purpose, what
+    try:
+        yield
+    finally:
+        _purpose = outer
+
+
 def compiling() -> None:
     """Say that a kernel is being compiled."""
     if _displays:
-        _displays[-1].compiling()
+        _displays[-1].compiling(_purpose)

@@ -7,7 +7,7 @@ from broadstreet.data.graph import Adjacency
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.options.settings import Settings
 from broadstreet.support.arrays import Floats, Ints
-from broadstreet.support.jit import kernel
+from broadstreet.support.jit import inner_kernel, kernel
 from broadstreet.support.threads import map_pieces
 
 
@@ -38,8 +38,13 @@ def mean_delay(outbreak: Outbreak, settings: Settings) -> tuple[float | None, tu
 def time_per_hop(outbreak: Outbreak) -> float:
     """The paper's estimate, over pairs with a path from the earlier to the later. 0 if none."""
     stamps = np.flatnonzero(outbreak.timed)
+
+    def sum_pairs(sources: Ints) -> tuple[float, float]:
+        by_time = np.argsort(outbreak.times[sources], kind="stable")
+        return _sum_pairs(outbreak.forward, outbreak.times, sources[by_time])
+
     totals = map_pieces(
-        lambda sources: _sum_pairs(outbreak.forward, outbreak.times, sources),
+        sum_pairs,
         [stamps[first : first + 64] for first in range(0, len(stamps), 64)],
         "Estimating the mean delay",
     )
@@ -49,9 +54,11 @@ def time_per_hop(outbreak: Outbreak) -> float:
 
 @kernel
 def _sum_pairs(forward: Adjacency, times: Floats, sources: Ints) -> tuple[float, float]:
-    """Search from up to 64 stamps at once, one bit each. Each order of a tied pair counts half."""
+    """Search from up to 64 stamps at once, the earliest first, with one bit for each.
+
+    Each order of a tied pair counts half.
+    """
     size = len(times)
-    sources = sources[np.argsort(times[sources], kind="mergesort")]
     source_times = times[sources]
     seen, front, fresh = np.zeros((3, size), np.uint64)
     now, following = np.empty((2, size), np.int64)
@@ -93,7 +100,7 @@ def _sum_pairs(forward: Adjacency, times: Floats, sources: Ints) -> tuple[float,
     return gaps, hops
 
 
-@kernel
+@inner_kernel
 def _ones_below(mask: np.uint64, lanes: int) -> int:
     if lanes < 64:
         mask &= (np.uint64(1) << np.uint64(lanes)) - np.uint64(1)
