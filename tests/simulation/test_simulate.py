@@ -9,7 +9,7 @@ import broadstreet
 from broadstreet.options.scenario import Scenario
 from broadstreet.simulation.observe import observe
 from broadstreet.simulation.simulator import Simulator
-from broadstreet.simulation.spread import spread
+from broadstreet.simulation.spread import Starts, spread
 from tests.helpers import edges_of, simulated
 from tests.reference import spread as plain
 
@@ -17,8 +17,13 @@ STAR = broadstreet.read_network(nx.star_graph(4_000))
 KITE = nx.krackhardt_kite_graph()
 
 
+def from_node_0(network, scenario, rng):
+    starts = Starts(np.array([0]), np.zeros(1))
+    return spread(network, scenario, starts, np.full(scenario.size, np.inf), rng)
+
+
 def delays_from_the_hub(**options):
-    return spread(STAR, Scenario(size=4_001, **options), 0, np.random.default_rng(0)).times[1:]
+    return from_node_0(STAR, Scenario(size=4_001, **options), np.random.default_rng(0)).times[1:]
 
 
 @pytest.mark.parametrize(
@@ -82,7 +87,7 @@ def test_each_model_infects_each_node_as_often_and_as_soon_as_its_plain_twin(opt
     network, rng, runs = broadstreet.read_network(KITE), np.random.default_rng(1), 2_500
     fast, slow = np.full((2, runs, len(KITE)), np.inf)
     for run in range(runs):
-        epidemic = spread(network, Scenario(size=len(KITE), **options), 0, rng)
+        epidemic = from_node_0(network, Scenario(size=len(KITE), **options), rng)
         fast[run, epidemic.nodes] = epidemic.times
         times = twin(rng)
         slow[run, list(times)] = list(times.values())

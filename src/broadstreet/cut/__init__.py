@@ -9,9 +9,7 @@ import polars as pl
 
 from broadstreet.cut.members import (
     Members,
-    edges_among,
     named_members,
-    places_among,
     search_around,
     with_found,
     with_infectors,
@@ -19,9 +17,10 @@ from broadstreet.cut.members import (
 from broadstreet.cut.numbering import narrowed, numbered
 from broadstreet.cut.occasions import occasions_among
 from broadstreet.data.cases import BOUNDS, Cases, Reach
-from broadstreet.data.graph import places_in
+from broadstreet.data.graph import Adjacency, places_among, places_in
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.data.outbreak import Outbreak, Records
+from broadstreet.data.stays import Stays
 from broadstreet.support.arrays import Bools, Floats, Ints
 
 
@@ -35,6 +34,7 @@ class Cut:
     in_network: Bools
     directed: bool  # whether the network is
     bounds: tuple[str, ...] = ()  # which of the records' bounds the cases have a column for
+    stays: Stays | None = None
 
     def narrowed(self) -> "Cut":
         """As the paper's methods need it."""
@@ -48,7 +48,8 @@ def cut_outbreak(network: LoadedNetwork, cases: Cases) -> Cut:
     ids, members = named_members(network, cases)
     found = search_around(network, cases, members)
     members = with_found(network, members, found)
-    outbreak, order = _assemble(network, cases, members, found.well)
+    stays = network.stays_of(members.nodes, cases.clock)
+    outbreak, order = _assemble(network, cases, members, found.well, stays)
 
     ids = pl.concat([ids, network.ids.gather(members.nodes[len(ids) :])]).gather(order)
     own: list[Hashable] = ids.to_list()
@@ -57,7 +58,8 @@ def cut_outbreak(network: LoadedNetwork, cases: Cases) -> Cut:
     if cases.labels and all(type(own[at]) is int for at in np.flatnonzero(outbreak.is_case)):
         own = [_as_number(label) for label in own]  # so that the other nodes match the cases
     bounds = tuple(name for name in BOUNDS if getattr(cases, name) is not None)
-    return Cut(outbreak, ids, own, members.nodes[order] >= 0, network.directed, bounds)
+    stays = stays and stays.renumbered(np.argsort(order)[stays.node])
+    return Cut(outbreak, ids, own, members.nodes[order] >= 0, network.directed, bounds, stays)
 
 
 def _as_number(label: Hashable) -> Hashable:
@@ -66,22 +68,24 @@ def _as_number(label: Hashable) -> Hashable:
 
 
 def _assemble(
-    network: LoadedNetwork, cases: Cases, members: Members, well: Ints
+    network: LoadedNetwork, cases: Cases, members: Members, well: Ints, stays: Stays | None
 ) -> tuple[Outbreak, Ints]:
     infector, size = members.infector, len(members.nodes)
-    tails, heads, (leaving, reached) = edges_among(network, members.nodes)
+    tails, heads = network.forward.among(members.nodes)
     allowed = (infector[heads] < 0) & (infector[tails] != heads)
     is_open = cases.reach is not Reach.CONNECTORS
-    outside = np.bincount(leaving, minlength=size)
-    spared = np.bincount(leaving[places_in(well, reached) >= 0], minlength=size)
+    outside, spared = _beyond(network.forward, members.nodes, well)
+    upstream = (
+        _beyond(network.backward, members.nodes, well) if network.directed else (outside, spared)
+    )
     records = Records(
         role=members.role,
         earliest=_earliest(network, cases, members),
         latest=members.of_cases(cases.latest),
         removed=members.of_cases(cases.removed),
-        admitted=network.admissions(members.nodes, cases.clock),
+        admitted=stays.admissions(size) if stays else np.full(size, np.nan),
         well=spared,
-        behind=_behind(network, members.nodes, well) if network.directed else outside - spared,
+        behind=upstream[0] - upstream[1],
     )
     outbreak, order = numbered(
         with_infectors(tails[allowed], heads[allowed], infector),
@@ -111,8 +115,12 @@ def _earliest(network: LoadedNetwork, cases: Cases, members: Members) -> Floats:
     return earliest
 
 
-def _behind(network: LoadedNetwork, nodes: Ints, well: Ints) -> Ints:
+def _beyond(graph: Adjacency, nodes: Ints, well: Ints) -> tuple[Ints, Ints]:
+    """How many neighbours each of `nodes` has beyond them, and how many of those stayed well."""
     present = np.flatnonzero(nodes >= 0)
-    places, others = network.backward.edges_from(nodes[present])
-    unknown = (places_among(nodes, others) < 0) & (places_in(well, others) < 0)
-    return np.bincount(present[places[unknown]], minlength=len(nodes))
+    places, others = graph.edges_from(nodes[present])
+    leaves = places_among(nodes, others) < 0
+    leaving, to_well = present[places[leaves]], places_in(well, others[leaves]) >= 0
+    return np.bincount(leaving, minlength=len(nodes)), np.bincount(
+        leaving[to_well], minlength=len(nodes)
+    )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from broadstreet.data.graph import Adjacency, adjacency, components, distinct
+from broadstreet.data.graph import Adjacency, adjacency, components, distinct, from_zero
 from broadstreet.support.arrays import Ints, Masks
 from broadstreet.support.jit import kernel
 
@@ -25,7 +25,7 @@ def likeness(
                 for graph, factor in zip(graphs, factors, strict=True):
                     colours = _absorb_neighbours(graph, factor, colours)
             classes, rounds = now, 2 * rounds
-    return np.searchsorted(distinct(colours.view(np.int64)), colours.view(np.int64))
+    return from_zero(colours.view(np.int64))
 
 
 def digest(columns: list[Ints]) -> Masks:
@@ -52,8 +52,7 @@ def canonical_order(contacts: Adjacency, classes: Ints, cluster_keys: list[Ints]
 
 def cluster_numbers(contacts: Adjacency) -> Ints:
     """Each node's cluster, numbered by lowest node."""
-    leaders = components(contacts.size, *contacts.edges())
-    return np.searchsorted(distinct(leaders), leaders)
+    return from_zero(components(contacts.size, *contacts.edges()))
 
 
 @kernel

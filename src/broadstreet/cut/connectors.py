@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.data.graph import adjacency, breadth_first, components, distinct, places_in
+from broadstreet.data.graph import (
+    adjacency,
+    breadth_first,
+    components,
+    distinct,
+    from_zero,
+    places_among,
+)
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.support.arrays import Ints
 
@@ -43,7 +50,7 @@ def find_connectors(network: LoadedNetwork, cases: Ints, group: Ints) -> Search:
     if len(distinct(group)) < 2:
         return Search(connectors, ())
     region = ring = cases
-    joined = np.searchsorted(distinct(group), group)
+    joined = from_zero(group)
     for depth in range(1, MOST_RINGS + 1):
         ring = np.setdiff1d(distinct(edges_touching(network, ring)[1]), region, assume_unique=True)
         if not len(ring):
@@ -64,10 +71,9 @@ def _join_groups(
 
     `region` starts with the cases. Returns the connectors and each case's new group.
     """
-    by_number = np.argsort(region)
     tails, others = edges_touching(network, region)
-    heads = places_in(region[by_number], others)
-    tails, heads = tails[heads >= 0], by_number[heads[heads >= 0]]
+    heads = places_among(region, others)
+    tails, heads = tails[heads >= 0], heads[heads >= 0]
     graph = adjacency(len(region), tails, heads)
     _, hops, parent = breadth_first(graph, np.arange(len(group)))
     nearest = np.arange(len(region))

@@ -70,7 +70,7 @@ def search_around(network: LoadedNetwork, cases: Cases, members: Members | None 
     if cases.reach is Reach.LISTED:
         return Found(Search(np.empty(0, np.int64), ()), [], well)
 
-    tails, heads, _ = edges_among(network, nodes)
+    tails, heads = network.forward.among(nodes)
     group = components(len(nodes), *with_infectors(tails, heads, members.infector))[present]
     joining = find_connectors(network, nodes[present], group)
     if cases.reach is Reach.CONNECTORS:
@@ -95,22 +95,6 @@ def with_found(network: LoadedNetwork, members: Members, found: Found) -> Member
     return members.extended(connectors, Role.CONNECTOR).extended(around, Role.AROUND)
 
 
-def places_among(nodes: Ints, others: Ints) -> Ints:
-    """Where each of `others` stands in `nodes`, or -1."""
-    order = np.argsort(nodes)
-    places = places_in(nodes[order], others)
-    return np.where(places >= 0, order[places], -1)
-
-
-def edges_among(network: LoadedNetwork, nodes: Ints) -> tuple[Ints, Ints, tuple[Ints, Ints]]:
-    """The edges between places in `nodes` (-1: not in the network), and those that leave them."""
-    present = np.flatnonzero(nodes >= 0)
-    places, others = network.forward.edges_from(nodes[present])
-    tails, heads = present[places], places_among(nodes, others)
-    inside = heads >= 0
-    return tails[inside], heads[inside], (tails[~inside], others[~inside])
-
-
 def with_infectors(tails: Ints, heads: Ints, infector: Ints) -> tuple[Ints, Ints]:
     infected = np.flatnonzero(infector >= 0)
     return np.concatenate([tails, infector[infected]]), np.concatenate([heads, infected])
@@ -119,6 +103,6 @@ def with_infectors(tails: Ints, heads: Ints, infector: Ints) -> tuple[Ints, Ints
 def _that_lead_to_cases(network: LoadedNetwork, nodes: Ints, connectors: Ints) -> Ints:
     """On a directed network, a connector that can infect no case explains nothing."""
     both = np.concatenate([nodes, connectors])
-    tails, heads, _ = edges_among(network, both)
+    tails, heads = network.forward.among(both)
     _, hops, _ = breadth_first(adjacency(len(both), heads, tails), np.arange(len(nodes)))
     return connectors[hops[len(nodes) :] >= 0]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from broadstreet.cut.members import Members, places_among
+from broadstreet.cut.members import Members
 from broadstreet.data.cases import Cases
 from broadstreet.data.contacts import UNLISTED, WELL, Contacts, Kind
-from broadstreet.data.graph import places_in
+from broadstreet.data.graph import places_among, places_in
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.support.arrays import Floats, Ints, sums_by
 
@@ -20,7 +20,7 @@ def occasions_among(
     rows = _summed(_steady_if_ever_present(rows, cases.best_times))
     if len(np.unique(rows.weight[~np.isnan(rows.weight)])) == 1:
         rows = rows._replace(weight=np.full(len(rows.weight), np.nan))
-    if not (rows.timed or rows.weighted or (rows.kind != rows.kind[:1]).any()):
+    if rows.alike:
         return None
 
     tail, head = (places_among(members.nodes, end) for end in (rows.tail, rows.head))

@@ -7,7 +7,7 @@ fetch all that the search reads in one pass a step.
 
 import numpy as np
 
-from broadstreet.data.graph import distinct, places_in
+from broadstreet.data.graph import distinct, places_among, places_in
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.support.arrays import Floats, Ints
 
@@ -20,9 +20,8 @@ WHEN_WATCHED = (MOST_STEPS, 50, 0.5)
 FEW_CASES = 30  # So few may well join up even if many were missed.
 _MOST_A_STEP = 2_000
 
-_HOTTEST = (
-    2**24
-)  # Heat is a whole number, so that its sums do not depend on the order of the nodes.
+# Heat is a whole number, so that its sums do not depend on the order of the nodes.
+_HOTTEST = 2**24
 _COOLEST = _HOTTEST // 30
 
 
@@ -37,9 +36,8 @@ def find_surroundings(
     chosen, rings = cases, []
     for _ in range(steps):
         takers, givers = network.backward.edges_from(chosen)
-        by_number = np.argsort(chosen)
-        inside = places_in(chosen[by_number], givers)
-        heat = _conducted(heat, takers[inside >= 0], by_number[inside[inside >= 0]])
+        inside = places_among(chosen, givers)
+        heat = _conducted(heat, takers[inside >= 0], inside[inside >= 0])
 
         # Each of a hub's many contacts is less likely to matter than a loner's only one.
         offers = heat // np.sqrt(np.bincount(takers, minlength=len(chosen)).clip(1))

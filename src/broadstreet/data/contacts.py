@@ -54,6 +54,11 @@ class Contacts(NamedTuple):
     def weighted(self) -> bool:
         return not np.isnan(self.weight).all()
 
+    @property
+    def alike(self) -> bool:
+        """Whether they say no more than bare links do."""
+        return not (self.timed or self.weighted or (self.kind != self.kind[:1]).any())
+
     def take(self, rows: Ints | Bools) -> "Contacts":
         return Contacts(*(column[rows] for column in self))  # type: ignore[arg-type]
 

@@ -31,6 +31,13 @@ class Adjacency(NamedTuple):
         places, edges = ranges(self.start[tails], self.start[tails + 1])
         return places, self.nodes[edges]
 
+    def among(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """The edges between `nodes`, by the places of their ends there. -1 stands for no node."""
+        present = np.flatnonzero(nodes >= 0)
+        places, others = self.edges_from(nodes[present])
+        heads = places_among(nodes, others)
+        return present[places[heads >= 0]], heads[heads >= 0]
+
     def places(self, tails: Ints, heads: Ints) -> Ints:
         """Where each of these edges stands in `nodes`, or -1."""
         own_tails, own_heads = self.edges()
@@ -79,6 +86,24 @@ def places_in(ordered: Ints, values: Ints) -> Ints:
         return np.full(len(values), -1)
     places = np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)
     return np.where(ordered[places] == values, places, -1)
+
+
+def places_among(nodes: Ints, values: Ints) -> Ints:
+    """The same for `nodes` in any order."""
+    if not len(nodes):
+        return np.full(len(values), -1)
+    order = np.argsort(nodes)
+    places = places_in(nodes[order], values)
+    return np.where(places >= 0, order[places], -1)
+
+
+def from_zero(values: Ints) -> Ints:
+    """Number the distinct values in rising order.
+
+    >>> from_zero(np.array([7, 2, 7])).tolist()
+    [1, 0, 1]
+    """
+    return np.searchsorted(distinct(values), values)
 
 
 def with_ancestors(wanted: Bools, parent: Ints) -> Bools:

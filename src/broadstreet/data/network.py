@@ -14,8 +14,9 @@ from broadstreet.data.account import Account
 from broadstreet.data.cases import Cases
 from broadstreet.data.clock import Clock
 from broadstreet.data.contacts import Contacts
-from broadstreet.data.graph import adjacency, ranges
-from broadstreet.support.arrays import Floats, Ints
+from broadstreet.data.graph import adjacency, places_among, ranges
+from broadstreet.data.stays import Stays
+from broadstreet.support.arrays import Ints
 
 _MOST_INDEXED = 500_000  # Up to here a dictionary of the ids is quick to build, and quicker to ask.
 
@@ -48,12 +49,12 @@ class LoadedNetwork(Network):
         labels: Mapping[str, Hashable] | None = None,
         contacts: Contacts | None = None,
         clock: Clock | None = None,
-        admitted: Floats | None = None,
+        stays: Stays | None = None,
     ) -> None:
         """`ids` is sorted and distinct. `labels` has the user's objects that are no text.
 
-        `contacts` says more of each edge, and `admitted` when each node's first stay began. Their
-        times are as `clock` read them or, without one, already on the clock of the cases.
+        `contacts` says more of each edge, and `stays` where they met. Their times are as `clock`
+        read them or, without one, already on the clock of the cases.
         """
         self.ids = ids.rechunk()
         self.directed = directed
@@ -61,7 +62,7 @@ class LoadedNetwork(Network):
         self.labels = labels or {}
         self.forward = adjacency(len(ids), tails, heads, both_ways=not directed)
         self.backward = adjacency(len(ids), heads, tails) if directed else self.forward
-        self.clock, self.admitted, self.contacts = clock, admitted, None
+        self.clock, self.stays, self.contacts = clock, stays, None
         self.times_asked_for = False  # whether the user named the column of the contacts' times
         if contacts is not None:
             contacts = contacts.take(contacts.tail != contacts.head)
@@ -129,7 +130,7 @@ class LoadedNetwork(Network):
     def without_details(self, warning: str | None) -> "LoadedNetwork":
         """The bare links."""
         bare = copy.copy(self)
-        bare.contacts = bare.clock = bare.admitted = None
+        bare.contacts = bare.clock = bare.stays = None
         if warning:
             bare.account = self.account.warned(warning)
         return bare
@@ -147,12 +148,35 @@ class LoadedNetwork(Network):
             begin=clock.place(rows.begin, self.clock), end=clock.place(rows.end, self.clock)
         )
 
-    def admissions(self, nodes: Ints, clock: Clock) -> Floats:
-        """When the first stay of each of `nodes` began, on `clock`; NaN if it had none."""
-        if self.admitted is None:
-            return np.full(len(nodes), np.nan)
-        moments = np.where(nodes >= 0, self.admitted[nodes], np.nan)
-        return moments if self.clock is None else clock.place(moments, self.clock)
+    def each_contact(self, clock: Clock | None = None) -> Contacts:
+        """The same for all nodes, with a contact that runs both ways listed once."""
+        rows = self.contacts_from(np.arange(self.node_count), clock)
+        return rows.take(self.directed | (rows.tail < rows.head))
+
+    def with_contacts(self, rows: Contacts, *, directed: bool | None = None) -> "LoadedNetwork":
+        """The same nodes, with only these of `each_contact`."""
+        return LoadedNetwork(
+            self.ids,
+            rows.tail,
+            rows.head,
+            directed=self.directed if directed is None else directed,
+            account=self.account,
+            labels=self.labels,
+            contacts=self.contacts and rows,
+            clock=self.clock,
+            stays=self.stays,
+        )
+
+    def stays_of(self, nodes: Ints, clock: Clock) -> Stays | None:
+        """By their places in `nodes`, and on `clock`."""
+        if self.stays is None:
+            return None
+        own = self.stays.renumbered(places_among(nodes, self.stays.node))
+        if self.clock is None:
+            return own
+        return own._replace(
+            begin=clock.place(own.begin, self.clock), end=clock.place(own.end, self.clock)
+        )
 
     @cached_property
     def _index(self) -> dict[str, int]:

@@ -150,7 +150,6 @@ def _with_parts(
     tails, heads = (
         pl.concat([ids.gather(part[end]).rename("") for ids, part in parts]) for end in (0, 1)
     )
-    alike = not (rows.timed or rows.weighted or (rows.kind != rows.kind[:1]).any())
     more = [network.ids.gather(near) if network.node_count else cases.ids]
     with_stays = network if stays is None else stays
     if stays is not None:
@@ -164,14 +163,11 @@ def _with_parts(
         if stays is None
         else network.account.beside("Stays", stays.account),
         labels={**(stays.labels if stays else {}), **network.labels},
-        contacts=None if alike or cases.reach is Reach.CONNECTORS else rows,
+        contacts=None if rows.alike or cases.reach is Reach.CONNECTORS else rows,
     )
-    if with_stays.admitted is not None:
+    if own_stays := with_stays.stays_of(np.arange(with_stays.node_count), cases.clock):
         nodes = joined.numbers(_spelled_as(with_stays.ids, cases))
-        joined.admitted = np.full(joined.node_count, np.nan)
-        joined.admitted[nodes[nodes >= 0]] = with_stays.admissions(
-            np.flatnonzero(nodes >= 0), cases.clock
-        )
+        joined.stays = own_stays.renumbered(nodes[own_stays.node])
     return joined
 
 
@@ -185,7 +181,7 @@ def _refuse_if_strangers(network: LoadedNetwork, cases: Cases) -> None:
     column = cases.account.columns.get("id")
     theirs = listed(map(repr, network.ids[:3]))
     name, flags = "network", "--id-column, --from-column and --to-column"
-    if network.admitted is not None:
+    if network.stays is not None:
         name, flags = "table of stays", "--id-column and --stays-columns"
     raise InputError(
         f"None of the cases is in the {name}. They have ids such as "

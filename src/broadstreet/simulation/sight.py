@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from broadstreet.data.cases import Cases, Reach, Well
 from broadstreet.data.clock import Clock
-from broadstreet.data.graph import distinct
+from broadstreet.data.graph import from_zero
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.scenario import Scenario
 from broadstreet.options.settings import Settings
@@ -84,19 +84,7 @@ def _with_tests(cases: Cases, times: Floats, scenario: Scenario, rng: Generator)
 
 def without_links(network: LoadedNetwork, share: float, rng: Generator) -> LoadedNetwork:
     """Each pair's contacts are all lost with the chance `share`."""
-    rows = network.contacts_from(np.arange(network.node_count))
-    rows = rows.take(network.directed | (rows.tail < rows.head))
-    pairs = rows.tail * network.node_count + rows.head
-    lost = rng.random(len(known := distinct(pairs))) < share
-    rows = rows.take(~lost[np.searchsorted(known, pairs)])
-    return LoadedNetwork(
-        network.ids,
-        rows.tail,
-        rows.head,
-        directed=network.directed,
-        account=network.account,
-        labels=network.labels,
-        contacts=network.contacts and rows,
-        clock=network.clock,
-        admitted=network.admitted,
-    )
+    rows = network.each_contact()
+    pair = from_zero(rows.tail * network.node_count + rows.head)
+    lost = rng.random(pair.max(initial=-1) + 1) < share
+    return network.with_contacts(rows.take(~lost[pair]))

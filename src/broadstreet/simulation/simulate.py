@@ -133,8 +133,7 @@ def _line_list(cases: Cases, labels: pl.Series) -> pl.DataFrame:
 def _edge_table(network: LoadedNetwork) -> pl.DataFrame:
     """Under names that are read back without a flag."""
     clock = clock_of(network)
-    rows = network.contacts_from(np.arange(network.node_count), clock)
-    rows = rows.take(network.directed | (rows.tail < rows.head))
+    rows = network.each_contact(clock)
     columns = {"source": network.ids.gather(rows.tail), "target": network.ids.gather(rows.head)}
     if network.directed:
         columns["type"] = pl.Series(["Directed"] * len(rows.tail), dtype=pl.String)

@@ -33,7 +33,9 @@ class Simulator:
                 f"The model {scenario.model!r} counts in steps, and cannot use the times of "
                 "contacts. Choose gaussian, exponential, gamma or lognormal."
             )
-        self._admitted = network.admissions(np.arange(network.node_count), self.clock)
+        size = network.node_count
+        stays = network.stays_of(np.arange(size), self.clock)
+        self._admitted = stays.admissions(size) if stays else np.full(size, np.nan)
         self._cumulative = np.cumsum(self._source_weights())
 
     def draw(self, rng: Generator) -> tuple[Epidemic, Sight]:
@@ -63,7 +65,7 @@ class Simulator:
                 _REMOVAL_SHAPE, scenario.removed_after / _REMOVAL_SHAPE, scenario.size
             )
         if self._exposed is None:
-            epidemic = spread(self.network, scenario, starts, rng, spans)
+            epidemic = spread(self.network, scenario, starts, spans, rng)
         else:
             epidemic = self._exposed.spread(starts, spans, rng)
         removed = epidemic.times + spans[: len(epidemic.times)]

@@ -49,18 +49,14 @@ class _Law(NamedTuple):
 def spread(
     network: LoadedNetwork,
     scenario: Scenario,
-    starts: Starts | int,
+    starts: Starts,
+    infectious_for: Floats,
     rng: Generator,
-    infectious_for: Floats | None = None,
 ) -> Epidemic:
     """One epidemic, stopped at `scenario.size` cases. It may die out before that.
 
     `infectious_for` has a span for each case, in order of infection.
     """
-    if not isinstance(starts, Starts):
-        starts = Starts(np.array([starts]), np.zeros(1))
-    if infectious_for is None:
-        infectious_for = np.full(scenario.size, np.inf)
     law = _Law(
         list(MODELS).index(scenario.model),
         float(scenario.mean_delay),

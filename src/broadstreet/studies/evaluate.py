@@ -10,6 +10,7 @@ import polars as pl
 
 from broadstreet.batch.workers import start_workers
 from broadstreet.methods import METHODS, choose_method
+from broadstreet.options.declare import flag_of
 from broadstreet.options.reading import Reading
 from broadstreet.options.scenario import Scenario, scenario_from
 from broadstreet.simulation.simulate import generator, simulator_for
@@ -96,7 +97,7 @@ def evaluate(
         else:
             if ignored := sorted(set(simulating) - {"timed", "source_time"}):
                 raise InputError(
-                    f"--{ignored[0].replace('_', '-')} applies to simulated outbreaks. Leave it "
+                    f"{flag_of(ignored[0])} applies to simulated outbreaks. Leave it "
                     "out, or leave out --cases."
                 )
             names, examples = real_examples(

@@ -9,10 +9,9 @@ import polars as pl
 from numpy.random import Generator
 
 from broadstreet.cut import cut_outbreak
-from broadstreet.cut.members import places_among
 from broadstreet.cut.numbering import narrowed
 from broadstreet.data.cases import Cases, Reach
-from broadstreet.data.graph import with_ancestors
+from broadstreet.data.graph import places_among, with_ancestors
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.options.settings import Settings

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.data.graph import components, distinct
+from broadstreet.data.graph import components, from_zero
 from broadstreet.data.outbreak import Outbreak
 from broadstreet.methods.bayes.propagation.links import Links
 from broadstreet.support.arrays import Floats, Ints, sums_by
@@ -103,8 +103,7 @@ def _branches(links: Links, causes: Causes) -> Ints:
     best = (causes.introduced + causes.unknown).sum(axis=1) * 1.0001 + _FLOOR
     np.maximum.at(best, links.own, causes.infectors)
     likeliest = causes.infectors >= best[links.own] * 0.99999
-    leaders = components(len(best), links.own[likeliest], links.other[likeliest])
-    return np.searchsorted(distinct(leaders), leaders)
+    return from_zero(components(len(best), links.own[likeliest], links.other[likeliest]))
 
 
 def _summed(groups: Ints, rows: Floats) -> Floats:

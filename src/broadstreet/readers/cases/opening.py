@@ -67,8 +67,7 @@ def _one_outbreak(rows: CaseRows, reading: Reading) -> CaseRows:
         if len(outbreaks) > 1:
             raise InputError(
                 f"{rows.origin} holds {len(outbreaks):,} outbreaks, by its column {column!r}. "
-                "Choose "
-                f"one with --outbreak ({listed(outbreaks, most=3)}), or run them all with "
+                f"Choose one with --outbreak ({listed(outbreaks, most=3)}), or run them all with "
                 "'broadstreet batch'."
             )
         return rows

@@ -144,10 +144,8 @@ def _well_rows(
 def _with_ids(table: Table, roles: dict[str, int], reading: Reading, warnings: list[str]) -> Table:
     names = ids.id_column(table, roles.get("id", roles.get("path", 0)))
     total = names.str.to_lowercase().is_in(ids.TOTALS) & ~names.is_in(list(reading.real_id))
-    for dropped, reason, what in (
-        (ids.unknown(names, reading), "no id", "no id"),
-        (total.fill_null(False), "a row of totals", "what looks like a total"),
-    ):
+    lacking, total = ids.unknown(names, reading), total.fill_null(False)
+    for dropped, what in ((lacking, "no id"), (total, "what looks like a total")):
         if count := int(dropped.sum()):
             spellings = sorted(set(names.filter(dropped).drop_nulls()) - {""})
             hint = (
@@ -159,10 +157,7 @@ def _with_ids(table: Table, roles: dict[str, int], reading: Reading, warnings: l
                 f"{counted(count, 'row')} of the cases with {what} "
                 f"{'was' if count == 1 else 'were'} set aside.{hint}"
             )
-        if reason == "no id":
-            kept, table = ~dropped, table.keep(~dropped, reason)
-        else:
-            table = table.keep(~dropped.filter(kept), reason)
+    table = table.keep(~lacking, "no id").keep(~total.filter(~lacking), "a row of totals")
     if not len(table):
         raise InputError(f"{table.origin} has no row with the id of a case. Check --id-column.")
     return table

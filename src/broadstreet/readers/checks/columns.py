@@ -5,11 +5,9 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from broadstreet.data.cases import Cases
-from broadstreet.data.graph import places_in
 from broadstreet.data.network import LoadedNetwork, Network
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids
@@ -36,11 +34,7 @@ class Choice(NamedTuple):
 
 def links_among(network: LoadedNetwork, cases: Cases) -> bool:
     """Whether two of the cases are linked, or there are not two."""
-    if len(cases.ids) < 2:
-        return True
-    nodes = np.sort(network.numbers(cases.ids))
-    nodes = nodes[nodes >= 0]
-    return bool((places_in(nodes, network.forward.edges_from(nodes)[1]) >= 0).any())
+    return len(cases.ids) < 2 or len(network.forward.among(network.numbers(cases.ids))[0]) > 0
 
 
 def better_reading(

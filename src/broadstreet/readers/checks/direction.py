@@ -3,7 +3,6 @@
 import numpy as np
 
 from broadstreet.data.cases import Cases
-from broadstreet.data.graph import places_in
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.reading import Reading
 
@@ -14,14 +13,11 @@ _FEWEST_LINKS, _MOST_BACKWARD = 3, 0.8
 def against_the_times(network: LoadedNetwork, cases: Cases, reading: Reading) -> list[str]:
     if not network.directed:
         return []
-    nodes = network.numbers(cases.ids)
-    dated = np.flatnonzero((nodes >= 0) & ~np.isnan(cases.times))
-    dated = dated[np.argsort(nodes[dated])]
-    tails, others = network.forward.edges_from(nodes[dated])
-    heads = places_in(nodes[dated], others)
-    tails, heads = tails[heads >= 0], heads[heads >= 0]
-    one_way = ~np.isin(tails * len(dated) + heads, heads * len(dated) + tails)
-    gaps = (cases.times[dated[heads]] - cases.times[dated[tails]])[one_way]
+    tails, heads = network.forward.among(
+        np.where(np.isnan(cases.times), -1, network.numbers(cases.ids))
+    )
+    one_way = ~np.isin(tails * len(cases.ids) + heads, heads * len(cases.ids) + tails)
+    gaps = (cases.times[heads] - cases.times[tails])[one_way]
     backward, count = int((gaps < 0).sum()), int((gaps != 0).sum())
     if backward < max(_FEWEST_LINKS, _MOST_BACKWARD * count):
         return []

@@ -16,8 +16,7 @@ def outlier_warnings(name: Callable[[int], str], times: Floats, clock: Clock) ->
     rows = np.flatnonzero(~np.isnan(times))
     if len(rows) < 3:
         return []
-    on_calendar = clock.kind in ("date", "datetime")
-    found = []
+    on_calendar, found = clock.on_calendar, []
     # Spread often has a long tail, so a late time must be further out, and on a calendar.
     for sign, word, factor in ((1, "before", 0.5 if on_calendar else 20), (-1, "after", 10)):
         if sign < 0 and not on_calendar:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
 import polars as pl
 
 from broadstreet.data.account import Account
@@ -158,8 +157,7 @@ def named_as_the_cases(network: LoadedNetwork, case_ids: pl.Series) -> LoadedNet
             network.account = network.account.warned(text)
             return network
     names = network.ids.replace_strict(naming)
-    rows = network.contacts_from(np.arange(network.node_count))
-    rows = rows.take(network.directed | (rows.tail < rows.head))
+    rows = network.each_contact()
     notes = [note for note in network.account.notes if not note.startswith("Nodes are named")]
     account = replace(
         network.account, notes=(*notes, f"Nodes are named by their {attribute}, as the cases are.")

@@ -11,6 +11,7 @@ from broadstreet.data.account import Account
 from broadstreet.data.contacts import Contacts, Kind
 from broadstreet.data.graph import ranges
 from broadstreet.data.network import LoadedNetwork
+from broadstreet.data.stays import Stays
 from broadstreet.options.reading import Reading
 from broadstreet.readers import ids, limits
 from broadstreet.readers.documents import Role, frame_table, read_document
@@ -52,8 +53,6 @@ def read_stays(reading: Reading) -> LoadedNetwork | None:
         begin=np.maximum(spans.begin[one], spans.begin[other]),
         end=np.minimum(spans.end[one], spans.end[other]),
     )
-    admitted = np.full(len(everyone), np.inf)
-    np.minimum.at(admitted, person, spans.begin)
 
     notes = [*table.notes, *spans.notes, f"They give {counted(len(one), 'meeting')}."]
     if still := int(np.isinf(spans.end).sum()):
@@ -73,7 +72,7 @@ def read_stays(reading: Reading) -> LoadedNetwork | None:
         labels=labels,
         contacts=contacts,
         clock=spans.clock,
-        admitted=np.where(np.isfinite(admitted), admitted, np.nan),
+        stays=Stays(person, where, spans.begin, spans.end),
     )
 
 

@@ -26,9 +26,9 @@ class Table:
     set_aside: dict[str, int] = field(default_factory=dict)  # rows of data that are left out
 
     @classmethod
-    def of_frame(cls, origin: str, frame: pl.DataFrame, *, kind: str = "typed") -> "Table":
+    def of_frame(cls, origin: str, frame: pl.DataFrame) -> "Table":
         rows = pl.int_range(1, len(frame) + 1, eager=True)
-        return cls(origin, frame.columns, frame.get_columns(), rows, kind=kind)
+        return cls(origin, frame.columns, frame.get_columns(), rows, kind="typed")
 
     def __len__(self) -> int:
         return len(self.rows)

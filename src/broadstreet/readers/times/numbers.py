@@ -44,8 +44,7 @@ def read_numbers(texts: list[str], column: Column) -> dict[str, float]:
             raise column.error(
                 doubtful[0],
                 f"may be {readings['.'][doubtful[0]]:g} or {readings[','][doubtful[0]]:g}. Name "
-                "the "
-                "decimal mark with --decimal . or --decimal ,",
+                "the decimal mark with --decimal . or --decimal ,",
             )
         mark = "," if only[","] else "."
     if mark == "," and differ:

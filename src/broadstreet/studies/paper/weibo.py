@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from broadstreet.data.graph import places_in
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.reading import Reading
 from broadstreet.readers.cases.line_list import LineList
@@ -134,13 +133,8 @@ def load_cascades(bench: Bench) -> tuple[LoadedNetwork, list[Cascade]]:
 def reachable_in_time(network: LoadedNetwork, cascade: Cascade) -> Cascade:
     """Only the users that a path from the author reaches with times that never fall."""
     nodes, times = cascade
-    by_number = np.argsort(nodes)
-    tails, others = network.forward.edges_from(nodes)
-    heads = places_in(nodes[by_number], others)
     contacts: list[list[int]] = [[] for _ in nodes]
-    for tail, head in zip(
-        tails[heads >= 0].tolist(), by_number[heads[heads >= 0]].tolist(), strict=True
-    ):
+    for tail, head in zip(*(end.tolist() for end in network.forward.among(nodes)), strict=True):
         contacts[tail].append(head)
     reached, queue = np.zeros(len(nodes), bool), [(-math.inf, 0)]
     while queue:

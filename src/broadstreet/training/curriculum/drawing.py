@@ -78,12 +78,4 @@ def within(
     """Only the links among `nodes`, as a line list knows no contact who stayed well."""
     rows = network.contacts_from(np.sort(nodes))
     rows = rows.take(np.isin(rows.head, nodes) & (network.directed | (rows.tail < rows.head)))
-    return LoadedNetwork(
-        network.ids,
-        rows.tail,
-        rows.head,
-        directed=network.directed if directed is None else directed,
-        contacts=network.contacts and rows,
-        clock=network.clock,
-        admitted=network.admitted,
-    )
+    return network.with_contacts(rows, directed=directed)
