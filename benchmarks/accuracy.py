@@ -26,7 +26,7 @@ from broadstreet.studies.example import simulated_example
 from broadstreet.studies.figures import line_panels
 from broadstreet.studies.paper.bench import Bench
 from broadstreet.studies.paper.synthetic import paper_scenario
-from broadstreet.views.plot import save_figure
+from broadstreet.views.pictures import save_figure
 
 FIELD = {"model": "gamma", "mean_delay": 5, "delay_sd": 2.5, "transmission": 0.8, "size": 100}
 FIELD |= {"reported": 0.8, "lag": 5, "noise": 2.3, "round_to": 1}

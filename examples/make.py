@@ -1,6 +1,6 @@
-"""Simulate the three walk-throughs' outbreaks again: python examples/make.py
+"""Simulate the examples' outbreaks again: python examples/make.py
 
-Every person, account and host in them is made up.
+Every person, account, host and town in them is made up.
 """
 
 from datetime import date, datetime, timedelta
@@ -14,6 +14,9 @@ import polars as pl
 import broadstreet
 
 HERE = Path(__file__).parent
+TOWNS = """Alder Ash Aspen Beech Birch Box Cedar Cherry Chestnut Cypress Elder Elm Fir Hawthorn
+Hazel Holly Hornbeam Juniper Larch Laurel Lime Maple Medlar Mulberry Oak Olive Pear Pine Plane
+Poplar Quince Rowan Spruce Sycamore Walnut Willow Yew"""
 
 
 def write(name, file, columns, rows):
@@ -22,6 +25,93 @@ def write(name, file, columns, rows):
 
 def truth(name, outbreak):
     outbreak.truth.drop("reported").write_csv(HERE / name / "truth.csv", float_precision=2)
+
+
+def dated_truth(name, file, outbreak, clock):
+    rows = outbreak.truth.select("node", "time", "infector").rows()
+    write(
+        name, file, ["node", "time", "infector"], [(node, clock(at), by) for node, at, by in rows]
+    )
+
+
+def wards():
+    """Patients come, move between four wards and leave. All are screened twice a week."""
+    rng, stays = np.random.default_rng(4), []
+    names = ["Cardiology", "Geriatrics", "Stroke", "Surgery"]
+    for number, came in enumerate(np.sort(rng.uniform(0, 70, 150)).tolist(), 101):
+        for ward in rng.permutation(names)[: rng.choice([1, 1, 2])].tolist():
+            left = came + rng.gamma(4, 2.2)
+            stays.append((f"pt-{number}", ward, came, left))
+            came = left
+    outbreak = broadstreet.simulate(
+        stays=pl.DataFrame(stays, schema=["id", "place", "start", "end"], orient="row"),
+        size=20, sources=2, model="gamma", mean_delay=5, incubation=3, timed=0.6, infectees=2,
+        reported=0.9, seed=5,
+    )  # fmt: skip
+
+    def day(time):
+        return None if time is None else date(2025, 1, 6) + timedelta(days=int(time))
+
+    infected, patients = dict(outbreak.truth.select("node", "time").rows()), []
+    for patient, onset in outbreak.cases.rows():
+        own = [stay for stay in stays if stay[0] == patient]
+        screened = [at for at in np.arange(0.4, 100, 3.5) if own[0][2] <= at <= own[-1][3]]
+        negative = max((at for at in screened if at < infected[patient]), default=None)
+        positive = min((at for at in screened if at > infected[patient]), default=None)
+        patients.append((patient, day(onset), day(negative), day(positive)))
+    rows = [(patient, ward, day(came), day(left)) for patient, ward, came, left in stays]
+    write("hospital", "stays.csv", ["patient", "ward", "admitted", "discharged"], rows)
+    write("hospital", "patients.csv", ["patient", "onset", "negative", "positive"], patients)
+    dated_truth("hospital", "patients_truth.csv", outbreak, day)
+
+
+def flows():
+    """A working day's connections. One host in five has a sensor."""
+    rng, start = np.random.default_rng(5), datetime(2025, 9, 22, 8)
+    graph = nx.connected_watts_strogatz_graph(120, 4, 0.15, seed=5).to_directed()
+    log = sorted(
+        (round(at, 1), f"ws-{tail:03d}", f"ws-{head:03d}")
+        for tail, head in graph.edges
+        for at in rng.uniform(0, 600, rng.poisson(4)).tolist()
+    )
+    outbreak = broadstreet.simulate(
+        pl.DataFrame(log, schema=["contact_time", "from", "to"], orient="row"),
+        directed=True, size=50, model="gamma", mean_delay=60, infectees=4, watched=0.2, timed=1,
+        seed=2,
+    )  # fmt: skip
+
+    def clock(minutes):
+        return minutes and f"{start + timedelta(minutes=minutes):%Y-%m-%d %H:%M:%S}"
+
+    rows = [(clock(at or 0.1), tail, head) for at, tail, head in log]
+    write("malware", "flows.csv", ["seen_at", "src_host", "dst_host"], rows)
+    sensors = outbreak.cases.select("node", "infected", "time").rows()
+    rows = [(host, "yes" if infected else "no", clock(at)) for host, infected, at in sensors]
+    write("malware", "sensors.csv", ["host", "infected", "first_seen"], rows)
+    dated_truth("malware", "sensors_truth.csv", outbreak, clock)
+
+
+def travel():
+    """More people travel between towns that are large and near."""
+    rng, towns = np.random.default_rng(6), TOWNS.split()
+    spots, sizes = rng.uniform(0, 10, (len(towns), 2)), rng.lognormal(0, 0.8, len(towns))
+    routes = []
+    for one, other in combinations(range(len(towns)), 2):
+        apart = np.linalg.norm(spots[one] - spots[other]) + 0.5
+        if (passengers := round(4_000 * sizes[one] * sizes[other] / apart**3)) >= 60:
+            routes.append((towns[one], towns[other], passengers))
+    outbreak = broadstreet.simulate(
+        routes, size=20, model="exponential", mean_delay=60, timed=0.6, source_time="hidden",
+        seed=7,
+    )  # fmt: skip
+
+    def day(time):
+        return None if time is None else date(2025, 4, 7) + timedelta(days=int(time))
+
+    write("travel", "routes.csv", ["from", "to", "passengers"], routes)
+    rows = [(town, day(at)) for town, at in outbreak.cases.rows()]
+    write("travel", "towns.csv", ["town", "first_case"], rows)
+    dated_truth("travel", "truth.csv", outbreak, day)
 
 
 def hospital():
@@ -101,6 +191,9 @@ def malware():
 
 
 if __name__ == "__main__":
+    wards()
+    flows()
+    travel()
     hospital()
     rumor()
     malware()

@@ -1,9 +1,11 @@
 """Inputs that many tests share."""
 
+from datetime import date, timedelta
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import polars as pl
 
 import broadstreet
 from broadstreet.cut import cut_outbreak
@@ -74,3 +76,33 @@ def as_graph(outbreak):
 def simulated(seed, size=60, **scenario):
     graph = nx.connected_watts_strogatz_graph(400, 4, 0.1, seed=1)
     return graph, broadstreet.simulate(graph, size=size, seed=seed, **scenario)
+
+
+def on_the_wards(names=None, **options):
+    """The hospital example, with wards renamed by `names`."""
+    stays = pl.read_csv(EXAMPLES / "hospital/stays.csv")
+    given = {"earliest_column": "negative", "latest_column": "positive", "incubation": 3}
+    return broadstreet.locate(
+        None,
+        EXAMPLES / "hospital/patients.csv",
+        stays=stays.with_columns(pl.col("ward").replace(names or {})),
+        **given | options,
+    )
+
+
+def with_every_oddity():
+    """A tree whose root n-0 is unlisted. n-30 is dated a century late, n-33 has no link, n-20 has
+    only tests, and the tree of m-0 is a second introduction."""
+    tree, second = nx.balanced_tree(3, 3), nx.star_graph(6)
+    depth = nx.shortest_path_length(tree, 0)
+    days = {f"n-{node}": 6 * depth[node] + node % 3 for node in tree if node}
+    days |= {f"m-{node}": 2 + 5 * (node > 0) + node % 3 for node in second}
+    dates = {node: date(2020, 3, 1) + timedelta(day) for node, day in days.items()}
+    dates |= {"n-30": dates["n-30"].replace(year=2120), "n-20": None}
+    tested = pl.when(pl.col("id") == "n-20")
+    cases = pl.DataFrame({"id": list(dates), "time": list(dates.values())}).with_columns(
+        earliest_infection=tested.then(date(2020, 3, 17)),
+        latest_infection=tested.then(date(2020, 3, 21)),
+    )
+    links = [(f"n-{u}", f"n-{v}") for u, v in tree.edges if v != 33]
+    return broadstreet.locate(links + [(f"m-{u}", f"m-{v}") for u, v in second.edges], cases)

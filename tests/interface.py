@@ -79,6 +79,10 @@ def outputs():
         tables = {
             "Result.ranking": result.ranking,
             "Result.unreported": result.unreported,
+            "Result.transmissions": result.transmissions,
+            "Result.unlisted": result.unlisted,
+            "Result.stays": result.stays,
+            "Batch.origins": batch.origins.collect(),
             "Simulation.cases": simulation.cases,
             "Simulation.truth": simulation.truth,
             "Evaluation.table": evaluation.table,

@@ -10,7 +10,8 @@ from broadstreet.locate import locate
 from broadstreet.support.errors import InputError
 
 if TYPE_CHECKING:
-    from broadstreet.batch.folder import Batch, read_batch
+    from broadstreet.batch.answers import Batch
+    from broadstreet.batch.folder import read_batch
     from broadstreet.batch.run import run_batch
     from broadstreet.data.network import Network
     from broadstreet.pipeline.result import Result
@@ -41,7 +42,7 @@ __all__ = [
 _HOMES = {
     "Network": "data.network",
     "Result": "pipeline.result",
-    "Batch": "batch.folder",
+    "Batch": "batch.answers",
     "Evaluation": "studies.evaluate",
     "Simulation": "simulation.simulate",
     "evaluate": "studies.evaluate",

@@ -2,6 +2,7 @@ import os
 import shutil
 import signal
 import socket
+from datetime import date
 
 import distributed
 import polars as pl
@@ -61,7 +62,8 @@ def assert_same(folder, local):
     batch = broadstreet.read_batch(folder)
     assert batch.complete
     assert batch.summary.equals(local.summary)
-    assert batch.rankings.collect().equals(local.rankings.collect())
+    for name in ("rankings", "origins"):
+        assert getattr(batch, name).collect().equals(getattr(local, name).collect())
 
 
 def test_each_outbreak_gets_the_answer_that_locate_gives(inputs, local):
@@ -177,6 +179,20 @@ def test_a_folder_resumes_only_its_own_batch(change, message, tmp_path):
     assert broadstreet.run_batch(**same | {"cases": SMALL.reverse()}).complete
     with pytest.raises(broadstreet.InputError, match=f"differs from this run in its {message}"):
         broadstreet.run_batch(**same | change)
+
+
+@pytest.mark.parametrize("form", ["parquet", "csv"])
+def test_a_stored_outbreak_comes_back_with_its_unlisted_nodes(form, tmp_path):
+    times = [date(2020, 3, day) for day in (1, 7, 10)]
+    cases = pl.DataFrame({"run": 7, "id": list("acd"), "time": times})
+    batch = broadstreet.run_batch(
+        CHAIN, cases, tmp_path, outbreak_column="run", format=form, level=0.8, workers=1
+    )
+    stored, fresh = batch.result(7), broadstreet.locate(CHAIN, cases.drop("run"), level=0.8)
+    for name in ("ranking", "origins", "unreported"):
+        assert getattr(stored, name).equals(getattr(fresh, name))
+    assert (stored.level, stored.warnings) == (0.8, fresh.warnings)
+    assert stored.unreported["node"].to_list() == ["b"]
 
 
 def test_a_folder_with_other_files_is_left_alone(write, tmp_path):

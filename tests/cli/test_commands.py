@@ -58,6 +58,11 @@ def test_standard_input(cli):
         (("--network", PAPER[0]), "Give the cases"),
         ((*FILES, "--format", "pdf"), "--format"),
         ((*FILES, "--plot", "tree.bmp"), ".png"),
+        ((*FILES, "--plot", "tree.png", "--chart", "pie"), "tree or wards"),
+        ((*FILES, "--plot", "tree.png", "--chart", "wards"), "Give --stays"),
+        ((*FILES, "--chart", "tree"), "with --plot"),
+        ((*FILES, "--transmissions", "links.xlsx"), "in .csv"),
+        ((*FILES, "--transmissions", "same.csv", "--output", "same.csv"), "the same file"),
         ((*FILES, "--output", "no/such/folder.csv"), "no folder"),
         ((*FILES, "--time-column", "onset"), "'id' and 'time'"),
     ],
@@ -68,7 +73,7 @@ def test_bad_input_exits_2_with_the_remedy(arguments, message, cli):
     assert message in run.err
 
 
-@pytest.mark.parametrize("flag", ["--output", "--report"])
+@pytest.mark.parametrize("flag", ["--output", "--report", "--transmissions"])
 def test_an_input_is_never_written_over(flag, cli, write, tmp_path):
     cases = write("cases.csv", PAPER[1].read_bytes())
     (tmp_path / "link.csv").symlink_to(cases)
@@ -116,10 +121,26 @@ def test_each_flag_of_locate_is_a_keyword():
         "output",
         "report",
         "plot",
+        "chart",
+        "transmissions",
     }
     assert flags | {"undirected", "month_first"} == set(
         inspect.signature(broadstreet.locate).parameters
     )
+
+
+def test_help_leads_with_a_handful_of_flags(cli):
+    first_panel = cli("locate", "--help").out.split("╭")[1]
+    flags = [line.split()[1] for line in first_panel.splitlines() if line.startswith("│ --")]
+    assert flags == [
+        "--network",
+        "--cases",
+        "--stays",
+        "--time-column",
+        "--report",
+        "--output",
+        "--help",
+    ]
 
 
 def test_help_loads_no_heavy_library():

@@ -1,6 +1,7 @@
 """Unlisted and several sources, missing links and typos, in both methods with probabilities."""
 
 import json
+import re
 from datetime import date, datetime, timedelta
 
 import networkx as nx
@@ -215,7 +216,8 @@ def test_the_terminal_leads_with_the_very_first(cli, write):
         "locate", "--network", network, "--cases", write("cases.csv", f"id,time\n{rows}")
     ).out
     assert shown.startswith("The likeliest source is n0 (not listed)")
-    assert "First listed" in shown
+    assert re.search(r"\n +1 +n0 .* not listed", shown)
+    assert re.search(r"Of\s+the\s+cases,\s+n[123]\s+likeliest\s+came\s+first", shown)
 
 
 @pytest.mark.parametrize(

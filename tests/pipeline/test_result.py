@@ -86,11 +86,6 @@ def test_a_stored_result_reads_back_whole(start, tmp_path):
     assert "Where the outbreak began" in again.to_html()
 
 
-def test_a_result_stored_with_schema_1_still_opens():
-    path = ROOT / "tests/stored/result-1.json"
-    assert broadstreet.read_result(path).to_dict() == json.loads(path.read_text())
-
-
 @pytest.mark.parametrize(
     ("stored", "message"),
     [({"schema": 2}, "Upgrade"), ({"schema": 1}, "incomplete"), ({}, "no result")],

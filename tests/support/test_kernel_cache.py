@@ -1,7 +1,11 @@
+import subprocess
+import sys
+
 import pytest
 
 from broadstreet.support import kernel_cache
 from broadstreet.support.jit import kernel
+from tests.helpers import ROOT
 
 
 def test_the_key_follows_what_a_module_imports_at_any_depth(tmp_path, monkeypatch):
@@ -34,3 +38,29 @@ def test_a_damaged_cache_is_passed_over_and_mended(ending, tmp_path):
     assert [fresh(), fresh()] == [(42, 0), (42, 1)]
     next(tmp_path.rglob(f"*.{ending}")).write_bytes(b"\x80\x05damaged")
     assert [fresh(), fresh()] == [(42, 0), (42, 1)]
+
+
+def test_a_second_kind_of_input_compiles_nothing():
+    """In a process of its own, since other tests have loaded every kernel into this one."""
+    script = """
+import sys, numba, broadstreet
+from tests.helpers import CHAIN, EXAMPLES, on_the_wards, with_every_oddity
+
+def loaded():
+    modules = [each for name, each in list(sys.modules.items()) if name.startswith("broadstreet")]
+    found = [each for module in modules for each in vars(module).values()]
+    kernels = [each for each in found if isinstance(each, numba.core.dispatcher.Dispatcher)]
+    return {(each.__name__, types) for each in kernels for types in each.signatures}
+
+on_the_wards().why
+first = loaded()
+with_every_oddity().why
+broadstreet.locate(CHAIN, {"a": None, "b": None}, "bayes", reported=1).why
+broadstreet.locate([("a", "b", 2), ("b", "c", 5)], {"a": 1, "c": 2}, watched=True).why
+broadstreet.locate(EXAMPLES / "rumor/follows.csv", EXAMPLES / "rumor/posts.csv", reverse=True).why
+print(len(first) > 5, loaded() - first)
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True
+    )
+    assert run.stdout == "True set()\n"

@@ -6,9 +6,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import broadstreet
-from broadstreet.views.plot import save_figure, tree_figure
-from broadstreet.views.scene import lay_out
-from tests.helpers import CHAIN, PAPER
+from broadstreet.views.charts.scene import lay_out
+from broadstreet.views.pictures import save_figure
+from broadstreet.views.plot import result_figure
+from tests.helpers import CHAIN, PAPER, on_the_wards
 
 
 def test_every_case_is_drawn_on_the_users_axes():
@@ -23,7 +24,7 @@ def test_every_case_is_drawn_on_the_users_axes():
 )
 def test_a_picture_is_the_same_each_time(ending, start, tmp_path):
     for name in "ab":
-        save_figure(tree_figure(broadstreet.locate(*PAPER)), tmp_path / f"{name}.{ending}")
+        save_figure(result_figure(broadstreet.locate(*PAPER)), tmp_path / f"{name}.{ending}")
     first, second = (path.read_bytes() for path in tmp_path.iterdir())
     assert first.startswith(start)
     assert first == second
@@ -45,6 +46,18 @@ def test_times_that_crowd_the_start_get_a_logarithmic_axis():
     )
     assert "logarithmic" in scene.axis.title
     assert 0.3 < np.median(scene.x) < 0.7
+
+
+def test_stays_give_the_ward_chart_with_the_answers_around_it(tmp_path):
+    result = on_the_wards({"Stroke": "$x_{$", "Surgery": "_2"})
+    ax = result.plot(Figure().add_subplot())
+    assert ax.get_title("left").startswith("Likeliest source: pt-140")
+    assert ax.get_yticklabels()[0].get_text() == "pt-140"
+    assert {"$x_{$", "_2"} <= {text.get_text() for text in ax.get_legend().get_texts()}
+    words = " ".join(text.get_text() for text in ax.texts)
+    assert words.index("Unlisted:") < words.index("Brought in:") < words.index("Date next:")
+    save_figure(ax.figure, tmp_path / "wards.png")
+    assert result.plot(Figure().add_subplot(), chart="tree").get_yticklabels() == []
 
 
 def test_a_notebook_shows_the_answer_with_ids_as_text():

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import broadstreet
-from tests.helpers import CHAIN, PAPER, column
+from tests.helpers import CHAIN, PAPER, column, on_the_wards, with_every_oddity
 
 ATTACK = "</script><img src=x onerror=alert(1)>"
 
@@ -48,9 +48,36 @@ def names(page):
     return page.locator("#ranking tbody td:nth-child(2)").all_inner_texts()
 
 
-def trace(page, name):
+def trace(page, name, chart="tree"):
+    find = "([chart, name]) => document.getElementById(chart).data.find(each => each.name === name)"
+    return page.evaluate(find, [chart, name])["x"]
+
+
+def point_at(page, chart, x, y):
+    """Move the mouse to a place on a chart."""
+    area = page.locator(f"#{chart} .nsewdrag")
+    area.scroll_into_view_if_needed()
+    box, (low, high) = area.bounding_box(), page.evaluate(f"data.charts.{chart}.span")
+    spot = (box["x"] + (x - low) / (high - low) * box["width"], box["y"] + y * box["height"])
+    page.mouse.move(*spot, steps=3)
+    return spot
+
+
+def broken_words(page):
+    """The ids and dates that run over two lines."""
     return page.evaluate(
-        "name => document.getElementById('tree').data.find(each => each.name === name).x", name
+        r"""() => {
+          const found = [], walker = document.createTreeWalker(document.querySelector("main"), 4);
+          while (walker.nextNode()) {
+            for (const match of walker.currentNode.data.matchAll(/\w+(-\d+)+/g)) {
+              const range = new Range();
+              range.setStart(walker.currentNode, match.index);
+              range.setEnd(walker.currentNode, match.index + match[0].length);
+              if (range.getClientRects().length > 1) found.push(match[0]);
+            }
+          }
+          return found;
+        }"""
     )
 
 
@@ -81,7 +108,7 @@ def test_it_works_by_keyboard_on_a_narrow_screen(open_report):
     page.set_viewport_size({"width": 360, "height": 700})
     page.get_by_label("Find a case").focus()
     page.keyboard.type("13")
-    for key in ["Tab"] * 7 + ["Enter"]:
+    for key in ["Tab"] * 6 + ["Enter"]:
         page.keyboard.press(key)
     expect(page.locator("#evidence h2")).to_have_text("Evidence for 13")
     page.wait_for_timeout(500)
@@ -93,7 +120,7 @@ def test_ids_and_column_names_stay_text(open_report):
     cases = pl.DataFrame({ATTACK: ids, "time": [1, None, 5, 4], "infector": [None, *ids[:3]]})
     page = open_report(broadstreet.locate(None, cases))
     assert set(names(page)) == set(ids)
-    expect(page.locator("dl")).to_contain_text(f"id = {ATTACK}")
+    expect(page.locator("#read")).to_contain_text(f"id = {ATTACK}")
     expect(page.locator("main")).to_contain_text("before its infector")
     assert any(
         "<b>bold</b>" in text for text in page.locator("#tree .annotation-text").all_text_contents()
@@ -107,3 +134,53 @@ def test_undated_cases_never_vanish(open_report):
         broadstreet.locate(CHAIN, {"a": 1, "b": None, "c": 4, "alone": None}, "degree")
     )
     assert (len(trace(page, "No time")), len(trace(page, "Observed time"))) == (2, 2)
+
+
+def test_the_ward_chart_shows_who_met_where_and_places_stay_text(open_report):
+    places = {"Geriatrics": "<b>G</b>&amp;", "Stroke": ATTACK, "Surgery": '<a href="//x">S</a>'}
+    result = on_the_wards(places)
+    page = open_report(result)
+    expect(page.locator("figure .key").first).to_contain_text("<b>G</b>&amp;")
+    assert "<b>G</b>&amp;" in page.locator("#wards .annotation-text").all_text_contents()
+    assert sorted(page.locator("#wards .ytick").all_text_contents()) == sorted(
+        result.ranking["node"]
+    )
+
+    y = next(y for y, name, _ in page.evaluate("data.charts.wards.rows") if name == "pt-151")
+    spot = point_at(page, "wards", 0.2, y)
+    expect(page.locator("#wards .hovertext")).to_contain_text(ATTACK)
+    page.mouse.click(*spot)
+    expect(page.locator("#evidence h2")).to_have_text("Evidence for pt-151")
+    links = result.transmissions.filter(node="pt-151")
+    assert page.locator("#infectors button").all_inner_texts() == links["infector"].to_list()
+    best = links.row(0, named=True)
+    expect(page.locator("#infectors li").first).to_have_text(
+        f"{best['infector']}: {best['probability']:.0%}; met {best['met_from']} to "
+        f"{best['met_until']} in {ATTACK}"
+    )
+    expect(page.locator(".chosen").first).to_contain_text(f"pt-151, infected by {best['infector']}")
+    assert trace(page, "Chain of the chosen case", "wards")
+    assert page.locator("main img, main a, main b").count() == 0
+
+
+def test_the_answers_come_in_order_and_fit_a_phone_and_a_page(open_report):
+    result = with_every_oddity()
+    page = open_report(result)
+    parts = ("answer", "why", "unlisted", "introductions", "spread", "next-steps")
+    tops = [page.locator(f"#{name}").bounding_box()["y"] for name in parts]
+    assert tops == sorted(tops)
+    expect(page.locator("#why")).to_contain_text(result.why)
+    assert "n-0 (not listed)" in names(page)
+    for name in ("Unlisted suspect", "Through an unknown contact", "Suspected typo"):
+        expect(page.locator(".key")).to_contain_text(name)
+        assert len(trace(page, name)) == 1
+    page.locator("#next-steps").get_by_role("button", name="n-0").click()
+    expect(page.locator("#evidence")).to_contain_text("Not listed as a case, but infected")
+
+    for width, media, drawn in ((1280, "screen", 1140), (340, "screen", 316), (800, "print", 700)):
+        page.set_viewport_size({"width": width, "height": 700})
+        page.emulate_media(media=media)
+        expect(page.locator("#tree .main-svg").first).to_have_attribute("width", str(drawn))
+        assert broken_words(page) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator("#ranking").bounding_box()["width"] <= drawn

@@ -1,7 +1,7 @@
 """A batch's folder: written so that a run killed at any moment resumes without loss or repeats.
 
 Finished outbreaks are stored in numbered parts. A part counts once its summary is there, and that
-is written last. When all are done the parts become the two tables, and the manifest says so.
+is written last. When all are done the parts become whole tables, and the manifest says so.
 """
 
 import json
@@ -9,12 +9,12 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from broadstreet.batch.answers import Batch
 from broadstreet.data.answer import BEGINNING_FIGURES
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, make_folder, whole_file
@@ -46,51 +46,53 @@ SUMMARY = pl.Schema(
     }
 )
 _MANIFEST = "batch.json"
-_TEXT_COLUMNS = ("outbreak", "node", "infector")
-
-
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """What a batch has stored: one summary row an outbreak, and one ranking row a case."""
-
-    summary: pl.DataFrame
-    rankings: pl.LazyFrame
-    complete: bool
-    warnings: list[str]  # about the input as a whole
-    inputs: dict[str, Any]
-    options: dict[str, Any]
-
-    @property
-    def failed(self) -> pl.DataFrame:
-        """The summary rows of the outbreaks that got no answer."""
-        return self.summary.filter(pl.col("status") != "ok")
+# With the columns that are always text. Only the first is in every folder.
+TABLES = {
+    "rankings": ("outbreak", "node", "infector"),
+    "origins": ("outbreak", "node"),
+    "unreported": ("outbreak", "node", "infector"),
+}
 
 
 def read_batch(folder: PathLike) -> Batch:
     """Open a batch's folder, finished or not."""
     path = Path(folder)
     manifest = _read_manifest(path)
-    if not manifest["complete"]:
-        summary, rankings = _stored_parts(path)
-    elif manifest["format"] == "parquet":
-        summary = pl.read_parquet(path / "summary.parquet", glob=False)
-        rankings = pl.scan_parquet(path / "rankings.parquet", glob=False)
-    else:
-        unguard = unguarded(pl.col(pl.String))
-        summary = pl.read_csv(path / "summary.csv", infer_schema=False, glob=False)
-        summary = summary.cast({name: SUMMARY[name] for name in summary.columns if name in SUMMARY})
-        summary = summary.with_columns(unguard)
-        text = dict.fromkeys(_TEXT_COLUMNS, pl.String)
-        rankings = pl.scan_csv(
-            path / "rankings.csv",
-            schema_overrides=text,
+    summary, tables = (
+        _joined(path, manifest["format"]) if manifest["complete"] else _stored_parts(path)
+    )
+    return Batch(
+        summary,
+        tables["rankings"],
+        origins=tables.get("origins"),
+        unreported=tables.get("unreported"),
+        **{key: manifest[key] for key in ("complete", "warnings", "inputs", "options", "version")},
+    )
+
+
+def _joined(path: Path, form: str) -> tuple[pl.DataFrame, dict[str, pl.LazyFrame]]:
+    files = {
+        name: file
+        for name in TABLES
+        if (file := path / f"{name}.{form}").exists() or name == "rankings"
+    }
+    if form == "parquet":
+        tables = {name: pl.scan_parquet(file, glob=False) for name, file in files.items()}
+        return pl.read_parquet(path / "summary.parquet", glob=False), tables
+    unguard = unguarded(pl.col(pl.String))
+    summary = pl.read_csv(path / "summary.csv", infer_schema=False, glob=False)
+    summary = summary.cast({name: SUMMARY[name] for name in summary.columns if name in SUMMARY})
+    tables = {
+        name: pl.scan_csv(
+            file,
+            schema_overrides=dict.fromkeys(TABLES[name], pl.String),
             try_parse_dates=True,
             infer_schema_length=None,
             glob=False,
         ).with_columns(unguard)
-    return Batch(
-        summary, rankings, *(manifest[key] for key in ("complete", "warnings", "inputs", "options"))
-    )
+        for name, file in files.items()
+    }
+    return summary.with_columns(unguard), tables
 
 
 class Writer:
@@ -101,14 +103,15 @@ class Writer:
         self.done = set(read_batch(path).summary["outbreak"])
         self._next_part = len(_part_summaries(path))
 
-    def store(self, summaries: list[dict[str, Any]], rankings: list[pl.DataFrame]) -> None:
+    def store(self, summaries: list[dict[str, Any]], tables: list[dict[str, pl.DataFrame]]) -> None:
         if not summaries:
             return
         stem = make_folder(self._path / "parts") / f"{self._next_part:06d}"
-        stem.with_suffix(".rankings").unlink(missing_ok=True)  # left by a run that was killed
-        if rankings:
-            with whole_file(stem.with_suffix(".rankings")) as scratch:
-                pl.concat(rankings).write_parquet(scratch)
+        for name in TABLES:
+            stem.with_suffix(f".{name}").unlink(missing_ok=True)  # left by a run that was killed
+            if own := [each[name] for each in tables if name in each]:
+                with whole_file(stem.with_suffix(f".{name}")) as scratch:
+                    pl.concat(own).write_parquet(scratch)
         with whole_file(stem.with_suffix(".summary")) as scratch:
             pl.DataFrame(summaries, schema=SUMMARY).write_parquet(scratch)
         self._next_part += 1
@@ -116,9 +119,9 @@ class Writer:
     def finish(self, names: list[str]) -> None:
         """Join the parts, with the outbreaks in the order of `names`."""
         if not self._manifest["complete"]:
-            summary, rankings = _stored_parts(self._path)
+            summary, tables = _stored_parts(self._path)
             order = pl.col("outbreak").cast(pl.Enum(names))
-            for name, table in (("rankings", rankings), ("summary", summary.lazy())):
+            for name, table in (*tables.items(), ("summary", summary.lazy())):
                 ordered = table.sort(order, maintain_order=True).collect()
                 with whole_file(self._path / f"{name}.{self._manifest['format']}") as scratch:
                     if self._manifest["format"] == "csv":
@@ -216,12 +219,10 @@ def _part_summaries(path: Path) -> list[Path]:
     return sorted((path / "parts").glob("[0-9]*.summary"))
 
 
-def _stored_parts(path: Path) -> tuple[pl.DataFrame, pl.LazyFrame]:
+def _stored_parts(path: Path) -> tuple[pl.DataFrame, dict[str, pl.LazyFrame]]:
     summaries = _part_summaries(path)
-    rankings = [each for part in summaries if (each := part.with_suffix(".rankings")).exists()]
-    return (
-        pl.read_parquet(summaries, glob=False) if summaries else SUMMARY.to_frame(),
-        pl.scan_parquet(rankings, glob=False)
-        if rankings
-        else pl.LazyFrame(schema=dict.fromkeys(_TEXT_COLUMNS, pl.String)),
-    )
+    tables = {"rankings": pl.LazyFrame(schema=dict.fromkeys(TABLES["rankings"], pl.String))}
+    for name in TABLES:
+        if parts := [each for part in summaries if (each := part.with_suffix(f".{name}")).exists()]:
+            tables[name] = pl.scan_parquet(parts, glob=False)
+    return pl.read_parquet(summaries, glob=False) if summaries else SUMMARY.to_frame(), tables

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from broadstreet.batch.folder import Batch, Writer, check_folder, open_folder, read_batch
+from broadstreet.batch.answers import Batch
+from broadstreet.batch.folder import Writer, check_folder, open_folder, read_batch
 from broadstreet.batch.workers import WorkerLostError, Workers, start_workers
 from broadstreet.data.answer import BEGINNING_FIGURES
 from broadstreet.data.network import LoadedNetwork
@@ -28,7 +29,7 @@ _STORE_EVERY = 1.0  # seconds
 
 class Outcome(NamedTuple):
     summary: dict[str, Any]
-    ranking: pl.DataFrame | None = None
+    tables: dict[str, pl.DataFrame]
 
 
 def run_batch(
@@ -97,16 +98,20 @@ def solve(task: tuple[str, Job]) -> Outcome:
         "time_unit": result.time_unit,
         "warnings": "\n".join(result.warnings[len(job.network_account.warnings) :]) or None,
     }
+    tables = {"rankings": ranking}
+    if len(result.unreported):
+        tables["unreported"] = text_labels(result.unreported)
     if result.level:
-        origins = text_labels(result.origins)
+        origins = tables["origins"] = text_labels(result.origins)
         summary |= {name: getattr(result, name) for name in BEGINNING_FIGURES}
         summary |= {"origin": origins["node"][0], "origin_probability": origins["probability"][0]}
         summary |= {"origin_set_size": len(result.origin_set())}
-    return Outcome(summary, ranking.insert_column(0, pl.Series("outbreak", [name] * len(ranking))))
+    first = pl.lit(name, pl.String).alias("outbreak")
+    return Outcome(summary, {key: table.select(first, pl.all()) for key, table in tables.items()})
 
 
 def _failure(name: str, reason: str) -> Outcome:
-    return Outcome({"outbreak": name, "status": "failed", "error": reason})
+    return Outcome({"outbreak": name, "status": "failed", "error": reason}, {})
 
 
 def _outcomes(
@@ -140,10 +145,7 @@ def _store(outcomes: Iterator[Outcome], writer: Writer, total: int) -> None:
 
     def flush() -> None:
         part, held[:] = held[:], []
-        writer.store(
-            [each.summary for each in part],
-            [each.ranking for each in part if each.ranking is not None],
-        )
+        writer.store([each.summary for each in part], [each.tables for each in part])
 
     stored_at = 0.0
     with progress.task("Locating sources", total - len(writer.done)) as advance:

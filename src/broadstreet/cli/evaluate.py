@@ -59,7 +59,7 @@ def command(
 ) -> None:
     """Measure how well each method does on your own network."""
     from broadstreet.studies.evaluate import QUICK_RUNS, evaluate
-    from broadstreet.views.plot import check_picture, save_figure
+    from broadstreet.views.pictures import check_picture, save_figure
 
     if form not in ("table", "csv"):
         raise InputError(f"--format is {form!r}. Give table or csv.")

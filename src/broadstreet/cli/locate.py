@@ -13,9 +13,9 @@ from broadstreet.cli.options import (
     KNOWLEDGE,
     NETWORK,
     TEXT,
-    MethodName,
     NetworkFile,
     given,
+    method_option,
     parsed,
     with_flags,
 )
@@ -26,8 +26,10 @@ from broadstreet.support.errors import InputError
 from broadstreet.support.files import check_output, whole_file
 from broadstreet.views.text import printable
 
+_OUTPUT, _METHOD = "Other output", "Which analysis"
 
-@with_flags(KNOWLEDGE, EVIDENCE, NETWORK, CASES, TEXT)
+
+@with_flags(KNOWLEDGE, EVIDENCE, NETWORK, CASES, TEXT, leading=("stays", "time_column"))
 def command(
     network: NetworkFile = None,
     cases: Annotated[
@@ -36,12 +38,43 @@ def command(
             metavar="FILE", help="One row a case, with its time where known; - for standard input."
         ),
     ] = None,
-    method: MethodName = DEFAULT_METHOD,
-    outbreak: Annotated[str | None, parsed("outbreak")] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Also write a report that works offline."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the result here, as csv, json, xlsx or graphml."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.png", help="Also draw it, as png, svg or pdf.", rich_help_panel=_OUTPUT
+        ),
+    ] = None,
+    chart: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="What --plot draws: tree or wards. Default: wards if there are stays.",
+            rich_help_panel=_OUTPUT,
+        ),
+    ] = None,
+    transmissions: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.csv",
+            help="Also write every plausible link, for epicontacts or Gephi.",
+            rich_help_panel=_OUTPUT,
+        ),
+    ] = None,
     top: Annotated[
         int | None,
         typer.Option(
-            min=1, metavar="N", help="Rows to show. Default: 10 in the table, all otherwise."
+            min=1,
+            metavar="N",
+            help="Rows to show. Default: 10 in the table, all otherwise.",
+            rich_help_panel=_OUTPUT,
         ),
     ] = None,
     form: Annotated[
@@ -50,24 +83,22 @@ def command(
             "--format",
             metavar="F",
             help="table, csv, json, xlsx or graphml. Default: as --output ends, else table.",
+            rich_help_panel=_OUTPUT,
         ),
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the result here.")
-    ] = None,
-    report: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.html", help="Also write a report that works offline."),
-    ] = None,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.png", help="Also draw the tree, as png, svg or pdf."),
-    ] = None,
+    method: Annotated[str, method_option(_METHOD)] = DEFAULT_METHOD,
+    outbreak: Annotated[str | None, parsed("outbreak", panel=_METHOD)] = None,
     **options: Any,
 ) -> None:
-    """Find where an outbreak began, how sure that is, and who likely infected whom."""
+    """Find where an outbreak began, how sure that is, and who likely infected whom.
+
+    Most runs need only the first few flags:
+
+    broadstreet locate --network contacts.csv --cases cases.csv --report report.html
+    """
     from broadstreet.views import export, terminal
-    from broadstreet.views.plot import check_picture, save_figure, tree_figure
+    from broadstreet.views.pictures import check_picture, save_figure
+    from broadstreet.views.plot import check_chart, result_figure
 
     output = None if str(output) == "-" else output
     ending = output.suffix.lower()[1:] if output else None
@@ -78,13 +109,21 @@ def command(
         raise InputError("A workbook cannot go to the terminal. Name a file with --output.")
     targets = [
         check_output(path, (network, cases, options["stays"])).resolve()
-        for path in (output, report, plot)
+        for path in (output, report, plot, transmissions)
         if path
     ]
     if len(set(targets)) < len(targets):
-        raise InputError("--output, --report and --plot name the same file. Give each its own.")
+        raise InputError(
+            "Two of --output, --report, --plot and --transmissions name the same file. Give each "
+            "its own."
+        )
     if plot:
         check_picture(plot)
+        check_chart(chart, options["stays"] is not None)
+    elif chart:
+        raise InputError("--chart says what --plot draws. Name a file with --plot as well.")
+    if transmissions:
+        export.check_edge_list(transmissions)
 
     with progress.needing(f"the method {method!r}"):
         result = locate(network, cases, method, outbreak=outbreak, **given(options))
@@ -93,7 +132,9 @@ def command(
         with progress.needing("the other methods, which the report compares"):
             result.to_html(report)
     if plot:
-        save_figure(tree_figure(result), plot)
+        save_figure(result_figure(result, chart), plot)
+    if transmissions:
+        result.save_transmissions(transmissions)
     if form == "table" and not output:
         console.show(terminal.render(result, top))
         return

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -35,6 +36,11 @@ class Cut:
     directed: bool  # whether the network is
     bounds: tuple[str, ...] = ()  # which of the records' bounds the cases have a column for
     stays: Stays | None = None
+
+    @cached_property
+    def by_id(self) -> Ints:
+        """Each node's place in the order of the ids, which settles how ties are listed."""
+        return np.argsort(self.ids.arg_sort().to_numpy())
 
     def narrowed(self) -> "Cut":
         """As the paper's methods need it."""

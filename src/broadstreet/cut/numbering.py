@@ -8,7 +8,7 @@ from broadstreet.cut.canonical import canonical_order, cluster_numbers, digest, 
 from broadstreet.data.contacts import Contacts
 from broadstreet.data.graph import Adjacency, adjacency
 from broadstreet.data.outbreak import Outbreak, Records, Role
-from broadstreet.support.arrays import Floats, Ints, Masks
+from broadstreet.support.arrays import Bools, Floats, Ints, Masks
 
 Edges = tuple[Ints, Ints]
 
@@ -81,26 +81,31 @@ def numbered(
 
 def narrowed(outbreak: Outbreak) -> tuple[Outbreak, Ints]:
     """What the paper's methods see of an outbreak, and which of its nodes that holds."""
-    stays = outbreak.records.role != Role.AROUND
-    kept, place = np.flatnonzero(stays), np.cumsum(stays) - 1
+    wanted, (tails, heads) = outbreak.records.role != Role.AROUND, outbreak.forward.edges()
+    outside = outbreak.outside + np.bincount(tails[~wanted[heads]], minlength=outbreak.size)
+    plain = replace(outbreak, outside=outside, occasions=None, watched=False)
+    return part_of(plain, wanted, by_records=False)
 
-    def among_kept(graph: Adjacency) -> Edges:
-        tails, heads = graph.edges()
-        both = stays[tails] & stays[heads]
-        return place[tails[both]], place[heads[both]]
 
-    tails, heads = outbreak.forward.edges()
-    narrow, order = numbered(
-        among_kept(outbreak.forward),
-        among_kept(outbreak.contacts),
+def part_of(outbreak: Outbreak, wanted: Bools, *, by_records: bool = True) -> tuple[Outbreak, Ints]:
+    """The `wanted` nodes as an outbreak of their own, and which they are."""
+    kept, place = np.flatnonzero(wanted), np.cumsum(wanted) - 1
+    if (rows := outbreak.occasions) is not None:
+        rows = rows.take(wanted[rows.tail] & ((rows.head < 0) | wanted[rows.head.clip(0)]))
+        rows = rows.renumbered(place)
+    part, order = numbered(
+        outbreak.forward.among(kept),
+        outbreak.contacts.among(kept),
         directed=outbreak.directed,
         times=outbreak.times[kept],
-        outside=(outbreak.outside + np.bincount(tails[~stays[heads]], minlength=len(stays)))[kept],
+        outside=outbreak.outside[kept],
         infector=np.where(outbreak.infector >= 0, place[outbreak.infector], -1)[kept],
         prior=outbreak.prior[kept],
         records=outbreak.records.take(kept),
+        occasions=None if rows is None or rows.alike else rows,
+        by_records=by_records,
     )
-    return replace(narrow, grain=outbreak.grain), kept[order]
+    return replace(part, grain=outbreak.grain, watched=outbreak.watched), kept[order]
 
 
 def _ranks(values: Floats | Ints) -> Ints:

@@ -17,7 +17,7 @@ def occasions_among(
     if network.contacts is None:
         return None
     rows = network.contacts_from(members.nodes[members.nodes >= 0], cases.clock)
-    rows = _summed(_steady_if_ever_present(rows, cases.best_times))
+    rows = summed(_steady_if_ever_present(rows, cases.best_times))
     if len(np.unique(rows.weight[~np.isnan(rows.weight)])) == 1:
         rows = rows._replace(weight=np.full(len(rows.weight), np.nan))
     if rows.alike:
@@ -40,7 +40,7 @@ def _steady_if_ever_present(rows: Contacts, times: Floats) -> Contacts:
     return Contacts.always(rows.tail, rows.head)._replace(kind=kind, weight=rows.weight)
 
 
-def _summed(rows: Contacts) -> Contacts:
+def summed(rows: Contacts) -> Contacts:
     """A pair's steady contacts of one kind are one contact, with the sum of their weights."""
     steady = rows.take(rows.steady)
     steady = steady.take(np.lexsort([steady.weight, steady.kind, steady.head, steady.tail]))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     import networkx as nx
 
 SCHEMA = 1
-_WORTH_DATING = 0.02  # bits
+PLAUSIBLE = 0.001  # the least probability of a transmission that is listed
+_WORTH_ASKING = 0.02  # bits
+_LONG_SHOT, _LIKELY_MISSED = 0.05, 0.5  # chances of having been infected
 UNREPORTED_COLUMNS = ("node", "cluster", "time", "infector", "infector_probability")
 ORIGIN_COLUMNS = ("node", "listed", "probability", "introduction")
 BEGINNING_FIGURES = ("unlisted_probability", "expected_introductions", "reported_share")
@@ -32,6 +34,33 @@ BOUND_COLUMNS = {
 }
 INFECTION_COLUMNS = ("infection_time", "infection_low", "infection_high")
 TIME_COLUMNS = ("time", "time_low", "time_high", *BOUND_COLUMNS.values(), *INFECTION_COLUMNS)
+TIME_COLUMNS += ("met_from", "met_until", "start", "end")
+LABEL_COLUMNS = ("node", "infector")
+
+
+class Details(NamedTuple):
+    """The further tables, which are made only when one is asked for."""
+
+    transmissions: pl.DataFrame
+    unlisted: pl.DataFrame
+    stays: pl.DataFrame
+
+
+DETAIL_COLUMNS = {
+    "transmissions": (
+        "infector", "node", "probability", "in_tree", "observed",
+        "meetings", "met_from", "met_until", "place",
+    ),
+    "unlisted": ("node", "infected", "testing_gain", "time"),
+    "stays": ("node", "place", "start", "end"),
+}  # fmt: skip
+# Any other column holds labels, times or floats.
+COLUMN_TYPES: dict[str, type[pl.DataType]] = {
+    **dict.fromkeys(("rank", "cluster", "meetings"), pl.Int64),
+    **dict.fromkeys(("listed", "time_observed", "infector_observed"), pl.Boolean),
+    **dict.fromkeys(("in_tree", "observed"), pl.Boolean),
+    "place": pl.String,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +85,8 @@ class Answer:
     expected_introductions: float | None = None
     reported_share: float | None = None
     _origins: pl.DataFrame | None = None
+    _details: Callable[[], Details] | None = None
+    _explain: Callable[[], str] | None = None  # not stored in JSON
 
     @property
     def source(self) -> Any:
@@ -122,7 +153,44 @@ class Answer:
         """The undated cases whose times would tell most about the source, best first."""
         gains = self.ranking["dating_gain"].fill_null(0.0).to_numpy()
         best = np.argsort(-gains, kind="stable")[:count]
-        return [self.ranking["node"][int(row)] for row in best if gains[row] >= _WORTH_DATING]
+        return [self.ranking["node"][int(row)] for row in best if gains[row] >= _WORTH_ASKING]
+
+    def test_next(self, count: int = 5) -> list[Any]:
+        """The unlisted nodes most worth testing and dating, best first: those that would tell most
+        about the source, and then those that were probably infected and missed."""
+        gains, chances = (self.unlisted[name].to_numpy() for name in ("testing_gain", "infected"))
+        telling = np.where((gains >= _WORTH_ASKING) & (chances >= _LONG_SHOT), gains, 0)
+        best = np.lexsort([-chances, -telling])
+        best = best[((telling > 0) | (chances >= _LIKELY_MISSED))[best]]
+        return [self.unlisted["node"][int(row)] for row in best[:count]]
+
+    @property
+    def transmissions(self) -> pl.DataFrame:
+        """Every plausible link from an infector, with its probability and when the two met.
+
+        The paper's methods and results of release 0.1 have only the links of their tree.
+        """
+        return self._tables.transmissions
+
+    @property
+    def unlisted(self) -> pl.DataFrame:
+        """The nodes that are no cases but may well have been infected, the likeliest first."""
+        return self._tables.unlisted
+
+    @property
+    def stays(self) -> pl.DataFrame:
+        """Where the cases and those nodes stayed. Empty unless stays were given."""
+        return self._tables.stays
+
+    @cached_property
+    def _tables(self) -> Details:
+        return self._details() if self._details else _from_the_tree(self.ranking, self.unreported)
+
+    @cached_property
+    def why(self) -> str | None:
+        """Why the best candidate leads. When first asked for, it runs the method again with each
+        kind of evidence left out. None for the paper's methods, and after reading from JSON."""
+        return self._explain() if self._explain else None
 
     @cached_property
     def contacts(self) -> list[tuple[Hashable, Hashable]]:
@@ -161,12 +229,12 @@ class Answer:
             "source": _plain([self.source])[0],
             "mean_delay": self.mean_delay,
             "time_unit": self.time_unit,
-            "ranking": _records(self.ranking),
+            "ranking": records(self.ranking),
             "credible_set": credible,
             "warnings": list(self.warnings),
             "clusters": [each | {"source": _plain([each["source"]])[0]} for each in self.clusters],
             "date_next": _plain(self.date_next()),
-            "unreported": _records(self.unreported),
+            "unreported": records(self.unreported),
             "inputs": copy.deepcopy(self.inputs),
             "options": copy.deepcopy(self.options),
             "version": self.version,
@@ -177,11 +245,44 @@ class Answer:
             return {}
         known = self._origins is not None
         members = {"level": self.level, "nodes": _plain(self.origin_set())} if known else None
+        details = self._tables._asdict() if self._details else {}
         return {
-            "origins": _records(self.origins) if known else None,
+            "origins": records(self.origins) if known else None,
             "origin_set": members,
             **{name: getattr(self, name) for name in BEGINNING_FIGURES},
-        }
+            **{name: records(table) for name, table in details.items()},
+        } | ({"test_next": _plain(self.test_next())} if details else {})
+
+
+def _from_the_tree(ranking: pl.DataFrame, unreported: pl.DataFrame) -> Details:
+    rows = [
+        row
+        | {"probability": row["infector_probability"], "in_tree": True}
+        | {"observed": row.get("infector_observed", False)}
+        for table in (ranking, unreported)
+        for row in table.iter_rows(named=True)
+        if row["infector"] is not None
+    ]
+    labels = [*ranking["node"], *unreported["node"]]
+    return Details._make(
+        table_of(own, columns, labels, ranking["time"].dtype)
+        for own, columns in zip((rows, [], []), DETAIL_COLUMNS.values(), strict=True)
+    )
+
+
+def table_of(
+    rows: Sequence[Mapping[str, Any]], columns: Iterable[str], labels: list[Any], time: pl.DataType
+) -> pl.DataFrame:
+    """One of a result's tables. `time` is the type of its times, and `labels` are all its nodes."""
+    found = []
+    for name in columns:
+        values = [row.get(name) for row in rows]
+        dtype = time if name in TIME_COLUMNS else COLUMN_TYPES.get(name, pl.Float64)
+        if name in LABEL_COLUMNS:
+            found += label_columns({name: values}, labels)
+        else:
+            found.append(pl.Series(name, values, dtype=dtype))
+    return pl.DataFrame(found)
 
 
 def set_size(chances: Floats, level: float) -> int:
@@ -219,7 +320,8 @@ def _plain(values: Iterable[Any]) -> list[Any]:
     ]
 
 
-def _records(table: pl.DataFrame) -> list[dict[str, Any]]:
+def records(table: pl.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows as strict JSON."""
     columns = [
         _plain(each.to_list())
         if each.dtype.is_temporal() or each.dtype == pl.Object

@@ -57,6 +57,11 @@ class Clock:
             return moments
         return moments.dt.replace_time_zone("UTC").dt.convert_time_zone(self.zone)
 
+    def spans(self, begin: Floats, end: Floats) -> tuple[pl.Series, pl.Series]:
+        """The same for the two ends of spans. With dates they are the first and the last day."""
+        inset = np.minimum(1e-6 * (self.kind == "date"), (end - begin) / 2)
+        return self.column(begin + inset), self.column(end - inset)
+
 
 def _zone_offsets(moments: Floats, zone: str) -> Floats:
     """How far the zone's clocks are ahead of UTC at about each moment."""

@@ -1,10 +1,13 @@
 """What comes out of a method."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from broadstreet.support.arrays import Floats, Ints
+
+SUSPECT = 0.5  # the chance of a typo from which a date is no longer taken as read
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,18 @@ class Beginning:
     introduction: Floats  # of having been infected from outside
     unknown_contact: Floats  # of having been infected through a contact that nobody listed
     typo: Floats  # of its time being mistyped
+    infected: Floats  # of having been infected at all
+    testing_gain: Floats  # bits about the source that knowing this, and when, would give
+    start: Floats  # no chance, but its time if it is where it came in
     reported_share: float
+
+
+class Transmissions(NamedTuple):
+    """One entry for each way along a contact."""
+
+    infector: Ints
+    node: Ints
+    probability: Floats
 
 
 @dataclass(frozen=True)
@@ -44,3 +58,4 @@ class Estimate:
     caveats: tuple[Caveat, ...] = ()
     beginning: Beginning | None = None
     infection: tuple[Floats, Floats, Floats] | None = None  # time, low, high, if `times` are onsets
+    transmissions: Transmissions | None = None

@@ -117,6 +117,18 @@ def with_ancestors(wanted: Bools, parent: Ints) -> Bools:
     return used
 
 
+def roots_of(parent: Ints) -> Ints:
+    """The root above each node of a forest.
+
+    >>> roots_of(np.array([1, 2, -1, -1])).tolist()
+    [2, 2, 2, 3]
+    """
+    root = np.where(parent < 0, np.arange(len(parent)), parent)
+    for _ in range(len(parent).bit_length()):
+        root = root[root]
+    return root
+
+
 @kernel
 def components(size: int, tails: Ints, heads: Ints) -> Ints:
     """For each node the lowest node that edges join it to, whatever their direction."""

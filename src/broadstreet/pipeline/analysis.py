@@ -17,9 +17,11 @@ from broadstreet.data.outbreak import Outbreak, Role
 from broadstreet.methods import choose_method
 from broadstreet.options.declare import WITH_PROBABILITIES
 from broadstreet.options.settings import DEFAULT_LEVEL, Settings
+from broadstreet.pipeline.details import details_of
 from broadstreet.pipeline.labelling import label_estimate
 from broadstreet.pipeline.result import Result
-from broadstreet.support.arrays import Bools
+from broadstreet.pipeline.why import explain
+from broadstreet.support.arrays import Bools, Ints
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import counted, listed
 
@@ -68,14 +70,18 @@ def analyse(job: Job) -> Result:
         _contacts=partial(_contacts, cut, tables.shown),
         _compare=partial(_second_opinions, job),
         _origins=tables.origins,
-        **_figures(cut, estimate),
+        **_of_the_beginning(job, estimate, tables.named),
     )
 
 
-def _figures(cut: Cut, estimate: Estimate) -> dict[str, Any]:
+def _of_the_beginning(job: Job, estimate: Estimate, named: Ints) -> dict[str, Any]:
+    """The fields that only a method with probabilities fills. `named` are those of `origins`."""
     if (beginning := estimate.beginning) is None:
         return {}
+    cut, leader = job.cut, int(named[0])
     return {
+        "_details": partial(details_of, cut, job.clock, estimate, named),
+        "_explain": partial(explain, cut, job.clock, job.method, job.settings, estimate, leader),
         "unlisted_probability": max(
             1 - float(beginning.probability[cut.outbreak.is_case].sum()), 0.0
         ),
@@ -108,10 +114,10 @@ def _input_caveats(cut: Cut) -> list[Caveat]:
     if len(missing):
         text = (
             f"The network lacks {counted(len(missing), 'case')}: {{nodes}}. Each stands as a "
-            "cluster of its own, with only its time to go on."
+            "cluster of its own, with only its time to go on. Check how their ids are spelled."
         )
         found.append(Caveat(text, missing))
-    if clusters := int(outbreak.cluster[-1]):
+    if (clusters := int(outbreak.cluster[-1])) > len(missing):  # Else that has said it all.
         largest = int(outbreak.is_case[outbreak.cluster == 0].sum())
         text = (
             f"The cases fall into {clusters + 1:,} unconnected clusters, the largest of "
@@ -122,8 +128,8 @@ def _input_caveats(cut: Cut) -> list[Caveat]:
     if connectors := _connectors(outbreak) * (not outbreak.watched):
         text = (
             f"The cases alone do not connect, so paths may run through "
-            f"{counted(connectors, 'node')} not listed as cases. The ranking is for the first "
-            "listed case; the true source may be unreported."
+            f"{counted(connectors, 'node')} not listed as cases. The true source may be "
+            "unreported."
         )
         found.append(Caveat(text))
     return found
@@ -158,7 +164,7 @@ def _inputs(job: Job) -> dict[str, Any]:
 
 
 def _contacts(cut: Cut, shown: Bools) -> list[tuple[Hashable, Hashable]]:
-    by_id = np.argsort(cut.ids.arg_sort().to_numpy())
+    by_id = cut.by_id
     tails, heads = (cut.outbreak.forward if cut.directed else cut.outbreak.contacts).edges()
     edges = np.lexsort([by_id[heads], by_id[tails]])
     edges = edges[shown[tails[edges]] & shown[heads[edges]]]

@@ -29,20 +29,22 @@ class Tables(NamedTuple):
     unreported: pl.DataFrame  # the other nodes that the forest runs through
     origins: pl.DataFrame | None
     shown: Bools  # the nodes whose contacts are worth showing
+    named: Ints  # the nodes of `origins`
 
 
 def label_estimate(cut: Cut, clock: Clock, estimate: Estimate) -> Tables:
     outbreak, beginning = cut.outbreak, estimate.beginning
     ranks = rank_cases(outbreak, estimate)
     parent = outbreak.infector if estimate.parent is None else estimate.parent
-    by_id = np.argsort(cut.ids.arg_sort().to_numpy())
-    order = np.lexsort([by_id, parent >= 0, ranks])
+    order = np.lexsort([cut.by_id, parent >= 0, ranks])
     cases, used = order[outbreak.is_case[order]], with_ancestors(outbreak.is_case, parent)
     rows = np.concatenate([cases, order[(used & ~outbreak.is_case)[order]]])
 
     named = np.empty(0, np.int64)
     if beginning is not None:
-        order = np.lexsort([by_id, parent >= 0, levels(-np.log(beginning.probability + 1e-300))])
+        order = np.lexsort(
+            [cut.by_id, parent >= 0, levels(-np.log(beginning.probability + 1e-300))]
+        )
         worth = outbreak.is_case | (beginning.probability >= _FIRST_WORTH_NAMING)
         named = order[(worth | (beginning.introduction >= _INTRODUCTION_WORTH_NAMING))[order]]
     columns: dict[str, list[Any]] = {
@@ -59,7 +61,8 @@ def label_estimate(cut: Cut, clock: Clock, estimate: Estimate) -> Tables:
         values = [origin, *(each[named] for each in figures)]
         origins = pl.DataFrame(dict(zip(ORIGIN_COLUMNS, values, strict=True)))
     shown = used | (outbreak.records.role != Role.AROUND)
-    return Tables(table.head(len(cases)), unreported, origins, shown)
+    shown[named] = True
+    return Tables(table.head(len(cases)), unreported, origins, shown, named)
 
 
 def _table(

@@ -36,11 +36,18 @@ class Result(Answer):
                 scratch.write_text(page, "utf-8")
         return page
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the spreading tree against time on Matplotlib axes, or on new ones."""
-        from broadstreet.views.plot import draw_tree
+    def save_transmissions(self, path: PathLike) -> None:
+        """Write `transmissions` as a CSV edge list that epicontacts and Gephi read."""
+        from broadstreet.views.export import save_transmissions
 
-        return draw_tree(self, ax)
+        save_transmissions(self, path)
+
+    def plot(self, ax: Axes | None = None, *, chart: str | None = None) -> Axes:
+        """Draw on Matplotlib axes, or on new ones. `chart` is "tree", the spreading tree against
+        time, or "wards", which is the default where stays were given."""
+        from broadstreet.views.plot import draw
+
+        return draw(self, ax, chart)
 
     def _repr_html_(self) -> str:
         from broadstreet.views.report import notebook_html

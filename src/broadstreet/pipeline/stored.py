@@ -1,6 +1,8 @@
 """Read back a result that was stored as JSON."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +10,14 @@ import polars as pl
 
 from broadstreet.data.answer import (
     BEGINNING_FIGURES,
+    DETAIL_COLUMNS,
+    LABEL_COLUMNS,
     ORIGIN_COLUMNS,
     SCHEMA,
     TIME_COLUMNS,
     UNREPORTED_COLUMNS,
-    label_columns,
+    Details,
+    table_of,
 )
 from broadstreet.pipeline.result import Result
 from broadstreet.readers.tables.records import parse_json
@@ -20,19 +25,11 @@ from broadstreet.readers.tables.sources import decode, read_source
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike
 
-_WHOLE = {
-    "rank": pl.Int64,
-    "cluster": pl.Int64,
-    "listed": pl.Boolean,
-    "time_observed": pl.Boolean,
-    "infector_observed": pl.Boolean,
-}
-
 
 def read_result(stored: PathLike | dict[str, Any]) -> Result:
     """The result in a JSON file, or in what `Result.to_dict` gave.
 
-    It has no `contacts` or `second_opinions`, which are not stored.
+    It has no `contacts`, `second_opinions` or `why`, which are not stored.
     """
     origin, data = "The result", stored
     if not isinstance(stored, dict):
@@ -59,26 +56,26 @@ def read_result(stored: PathLike | dict[str, Any]) -> Result:
 def _result(data: dict[str, Any]) -> Result:
     kind, zone = data["inputs"]["cases"]["time_kind"], data["inputs"]["cases"]["time_zone"]
     figures: dict[str, Any] = {name: data.get(name) for name in BEGINNING_FIGURES}
-    origins = data.get("origins") or []
-    labels = [row["node"] for row in (*data["ranking"], *data["unreported"], *origins)]
+    names = ("ranking", "unreported", "origins", *DETAIL_COLUMNS)
+    rows = {name: data[name] if name in names[:2] else data.get(name) or [] for name in names}
+    time = {"date": pl.Date(), "datetime": pl.Datetime("us", zone)}.get(kind, pl.Float64())
+    parse = (date if kind == "date" else datetime).fromisoformat
 
-    def column(name: str, rows: list[dict[str, Any]]) -> pl.Series:
-        values = [row[name] for row in rows]
-        if name in ("node", "infector"):
-            return label_columns({name: values}, labels)[0]
-        if name in TIME_COLUMNS and kind in ("date", "datetime"):
-            parse, dtype = (
-                (date, pl.Date()) if kind == "date" else (datetime, pl.Datetime("us", zone))
-            )
-            return pl.Series(
-                name, [value and parse.fromisoformat(value) for value in values], dtype=dtype
-            )
-        return pl.Series(name, values, dtype=_WHOLE.get(name, pl.Float64))
+    def table(name: str, columns: Iterable[str]) -> pl.DataFrame:
+        moments = set(TIME_COLUMNS) if time.is_temporal() else set()
+        own = [
+            {key: row[key] and parse(row[key]) if key in moments else row[key] for key in columns}
+            for row in rows[name]
+        ]
+        beside = (*own, *rows["ranking"], *rows["unreported"], *rows["origins"])
+        labels = [row[key] for row in beside for key in LABEL_COLUMNS if row.get(key) is not None]
+        return table_of(own, columns, labels, time)
 
+    details = [table(*each) for each in DETAIL_COLUMNS.items()]
     return Result(
         method=data["method"],
-        ranking=pl.DataFrame([column(name, data["ranking"]) for name in data["ranking"][0]]),
-        unreported=pl.DataFrame([column(name, data["unreported"]) for name in UNREPORTED_COLUMNS]),
+        ranking=table("ranking", data["ranking"][0]),
+        unreported=table("unreported", UNREPORTED_COLUMNS),
         mean_delay=data["mean_delay"],
         time_unit=data["time_unit"],
         level=data["credible_set"] and data["credible_set"]["level"],
@@ -87,7 +84,6 @@ def _result(data: dict[str, Any]) -> Result:
         options=data["options"],
         version=data["version"],
         **figures,
-        _origins=pl.DataFrame([column(name, origins) for name in ORIGIN_COLUMNS])
-        if origins
-        else None,
+        _origins=table("origins", ORIGIN_COLUMNS) if rows["origins"] else None,
+        _details=partial(Details, *details) if "transmissions" in data else None,
     )

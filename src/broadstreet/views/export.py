@@ -9,11 +9,13 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.data.answer import Answer
+from broadstreet.data.answer import LABEL_COLUMNS, Answer
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, whole_file
 from broadstreet.support.formulas import guarded
 from broadstreet.views import wording
+from broadstreet.views.cast import cast_of
+from broadstreet.views.findings import all_findings
 from broadstreet.views.text import printable, short
 
 FORMATS = ("csv", "json", "xlsx", "graphml")
@@ -32,6 +34,29 @@ def save(result: Answer, path: PathLike) -> None:
     content = encoded(result, ending)
     with whole_file(path) as scratch:
         scratch.write_bytes(content)
+
+
+def check_edge_list(path: PathLike) -> None:
+    if Path(path).suffix.lower() != ".csv":
+        raise InputError(f"The transmissions are written as CSV. End the name {path} in .csv.")
+
+
+def save_transmissions(result: Answer, path: PathLike) -> None:
+    check_edge_list(path)
+    with whole_file(path) as scratch:
+        scratch.write_text(csv_text(_edge_list(result)), "utf-8", newline="")
+
+
+def _edge_list(result: Answer) -> pl.DataFrame:
+    """Epicontacts takes the first two columns for the ends. Gephi goes by the first four names,
+    and drops a link that weighs nothing."""
+    return text_labels(result.transmissions).select(
+        pl.col("infector").alias("source"),
+        pl.col("node").alias("target"),
+        pl.lit("Directed").alias("type"),
+        pl.col("probability").fill_null(1).clip(1e-6).alias("weight"),
+        pl.exclude(LABEL_COLUMNS),
+    )
 
 
 def encoded(result: Answer, form: str, top: int | None = None) -> bytes:
@@ -66,7 +91,7 @@ def text_labels(table: pl.DataFrame) -> pl.DataFrame:
                 [None if label is None else str(label) for label in each],
                 dtype=pl.String,
             )
-            if each.name in ("node", "infector") and each.dtype != pl.String
+            if each.name in LABEL_COLUMNS and each.dtype != pl.String
             else each
             for each in table.iter_columns()
         ]
@@ -95,6 +120,7 @@ def _workbook(result: Answer, ranking: pl.DataFrame) -> bytes:
         raise InputError(
             f"A workbook holds {_WORKBOOK_ROWS:,} rows at most. Write CSV, or give --top."
         )
+    cast = cast_of(result)
     buffer = io.BytesIO()
     options = {
         "strings_to_formulas": False,
@@ -104,23 +130,35 @@ def _workbook(result: Answer, ranking: pl.DataFrame) -> bytes:
     }
     about = [
         *(("Answer", text) for text in (*wording.answer(result), wording.LEAD_NOT_PROOF)),
-        *wording.beginning(result),
+        *((each.heading, each.text(cast)) for each in all_findings(cast)),
         *(("Warning", text) for text in result.warnings),
         *wording.what_was_read(result),
         ("Version", f"Broadstreet {result.version}, method {result.method}"),
     ]
+    sheets = {"Ranking": _cells(ranking), "About": about}
+    if result.expected_introductions is not None:
+        further = {"Origins": result.origins, "Transmissions": result.transmissions}
+        for title, table in further.items():
+            if len(table) > _WORKBOOK_ROWS:
+                about.append((title, "There are too many for a sheet. Write JSON."))
+            else:
+                sheets[title] = _cells(text_labels(table))
     with xlsxwriter.Workbook(buffer, options) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the bytes repeat
-        rows = ranking.with_columns(_iso_times(ranking)).rows()
-        for title, content in (("Ranking", [tuple(ranking.columns), *rows]), ("About", about)):
+        for title, content in sheets.items():
             sheet = book.add_worksheet(title)
             sheet.add_write_handler(str, _write_text)
             sheet.add_write_handler(date, _write_date)
             for at, row in enumerate(content):
                 sheet.write_row(at, 0, row)
             sheet.set_column(0, len(content[0]), 19)
-        book.worksheets()[0].freeze_panes(1, 0)
+            if title != "About":
+                sheet.freeze_panes(1, 0)
     return buffer.getvalue()
+
+
+def _cells(table: pl.DataFrame) -> list[tuple[Any, ...]]:
+    return [tuple(table.columns), *table.with_columns(_iso_times(table)).rows()]
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *_: object) -> Any:

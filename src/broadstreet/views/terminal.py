@@ -1,53 +1,66 @@
 """A result for the terminal. All of a user's text goes in as `Text`, never as markup."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
 from broadstreet.data.answer import Answer
 from broadstreet.support.words import counted, listed
 from broadstreet.views import wording
+from broadstreet.views.cast import Cast, cast_of
+from broadstreet.views.findings import all_findings
+from broadstreet.views.ranking import NUMERIC, ranking_columns
 from broadstreet.views.text import printable
 
 USUAL_TOP = 10
-_CLUSTERS_SHOWN = 5
 
 
 def render(result: Answer, top: int | None = None) -> RenderableType:
-    first, second = wording.answer(result)
+    cast, (first, second) = cast_of(result), wording.answer(result)
     parts: list[RenderableType] = [
         Text(first, style="bold"),
         Text(f"{second} {wording.LEAD_NOT_PROOF}"),
         "",
+        _Ranking(cast, top or USUAL_TOP),
     ]
-    shown = result.ranking.head(top or USUAL_TOP)
-    parts.append(_ranking(result, list(shown.iter_rows(named=True))))
-    if hidden := len(result.ranking) - len(shown):
-        parts.append(Text(f"… and {counted(hidden, 'more case')}; --top shows more.", style="dim"))
-
+    kinds = {"more case": cast.listed, "unlisted suspect": cast.suspect}
+    hidden = {name: int(chosen[top or USUAL_TOP :].sum()) for name, chosen in kinds.items()}
+    if rest := listed(counted(count, name) for name, count in hidden.items() if count):
+        parts.append(Text(f"… and {rest}; --top shows more.", style="dim"))
+    found = [(each.heading, each.text(cast)) for each in all_findings(cast)]
     notes = Table.grid(padding=(0, 2))
     notes.add_column(style="bold", no_wrap=True)
     notes.add_column(overflow="fold")
-    for heading, text in wording.beginning(result):
-        notes.add_row(heading, Text(text))
-    if worth_dating := result.date_next():
-        names = listed(map(printable, worth_dating))
-        notes.add_row("Date next", Text(f"{names}: that would narrow the answer most."))
-    if len(clusters := result.clusters) > 1:
-        named = (
-            f"{printable(each['source'])} in cluster {each['cluster']} "
-            f"({counted(each['cases'], 'case')})"
-            for each in clusters
-        )
-        notes.add_row(
-            "Clusters", Text(f"Likeliest first in each: {listed(named, most=_CLUSTERS_SHOWN)}.")
-        )
-    for heading, text in wording.what_was_read(result):
+    for heading, text in (*found, ("", ""), *wording.what_was_read(result)):
         notes.add_row(heading, Text(text))
     return Group(*parts, "", notes)
+
+
+@dataclass(frozen=True)
+class _Ranking:
+    """On a narrow terminal it gives up the intervals before it breaks an id or a date."""
+
+    cast: Cast
+    count: int
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        for intervals in (True, False):
+            columns = ranking_columns(self.cast, self.count, intervals=intervals)
+            numeric = [at for at, heading in enumerate(columns) if heading in NUMERIC]
+            table = plain_table(list(columns), zip(*columns.values(), strict=True), numeric)
+            needed = console.measure(table, options=options.update_width(10_000)).maximum
+            if needed <= options.max_width:
+                break
+        else:
+            for column in table.columns[:2]:
+                longest = max(cell_len(cell) for cell in columns[str(column.header)])
+                column.no_wrap = longest <= options.max_width // 3
+        yield table
 
 
 def plain_table(
@@ -61,31 +74,3 @@ def plain_table(
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     return table
-
-
-def _ranking(result: Answer, rows: list[dict[str, object]]) -> Table:
-    columns: dict[str, list[str]] = {
-        "Rank": [str(row["rank"]) for row in rows],
-        "Case": [str(row["node"]) for row in rows],
-    }
-    if result.level is not None:
-        apart = wording.may_be_unlisted(result)
-        columns["First listed" if apart else "Probability"] = list(
-            map(wording.percent, result.ranking["probability"].head(len(rows)))
-        )
-    elif result.method != "tr":  # TR's score is the time.
-        heading = "Cost" if result.method in ("cr", "exact") else "Score"
-        columns[heading] = [
-            wording.number(score) or "none" for score in result.ranking["score"].head(len(rows))
-        ]
-    numeric = (0, 2) if len(columns) == 3 else (0,)
-    if result.inputs["outbreak"]["clusters"] > 1:
-        columns["Cluster"] = [str(row["cluster"]) for row in rows]
-    onsets = "infection_time" in result.ranking.columns
-    columns["Onset" if onsets else "Time"] = [wording.moment(row["time"], result) for row in rows]
-    columns[""] = [wording.timing(row, result) for row in rows]
-    if onsets:
-        columns["Infection"] = [wording.moment(row["infection_time"], result) for row in rows]
-    if result.ranking["infector"].null_count() < len(result.ranking):
-        columns["Likely infector"] = list(map(wording.infected_by, rows))
-    return plain_table(list(columns), zip(*columns.values(), strict=True), numeric)

@@ -5,12 +5,13 @@ from typing import Any
 
 import polars as pl
 
-from broadstreet.data.answer import Answer, set_size
+from broadstreet.data.answer import BOUND_COLUMNS, INFECTION_COLUMNS, Answer, set_size
+from broadstreet.data.estimate import SUSPECT
 from broadstreet.support.words import counted, listed
 from broadstreet.views.text import printable
 
 LEAD_NOT_PROOF = "This is a lead to follow up, not proof."
-_WORTH_A_MENTION = 0.01
+LIKELY = 0.5
 METHOD_NAMES = {
     "auto": "the default method",
     "bayes": "likelihood alone",
@@ -23,6 +24,18 @@ METHOD_NAMES = {
     "netsleuth": "NETSLEUTH",
     "pearson": "correlation of hops with time",
     "degree": "number of contacts",
+}
+# These methods have one criterion each, so the reason is the same whatever the outbreak.
+METHOD_REASONS = {
+    "tr": "It comes earliest in the spreading tree that was found to fit the times best.",
+    "cr": "No case is the root of a spreading tree that was found to fit the times better.",
+    "exact": "No case is the root of a spreading tree that fits the times better.",
+    "gau": "Its distances to the dated cases fit the gaps between their times best.",
+    "rum": "The most orders of infection start from it. The times are not used.",
+    "ecce": "It is the fewest links from the case farthest from it. The times are not used.",
+    "netsleuth": "It lies deepest within the infected part of the network. The times are not used.",
+    "pearson": "The times rise most steadily with the distance from it.",
+    "degree": "It has the most contacts among the cases. The times are not used.",
 }
 
 
@@ -74,30 +87,84 @@ def duration(value: float, unit: str | None) -> str:
     return f"{amount} {name[:-1] if amount == '1' else name}"
 
 
-def timing(row: dict[str, Any], result: Answer) -> str:
-    """Whether a case's time was observed or inferred, and between which bounds."""
+def period(low: Any, high: Any, result: Answer) -> str:
+    """From one moment to another, either of which may be unknown. A date is not said twice."""
+    first, last = moment(low, result), moment(high, result)
+    if low is None or high is None:
+        return f"from {first}" if low is not None else f"until {last}" if high is not None else ""
+    if isinstance(low, datetime) and low.date() == high.date():
+        last = last.split()[1]
+    return first if low == high else f"{first} to {last}"
+
+
+def timing(row: dict[str, Any], result: Answer, *, in_full: bool = True) -> str:
+    """Whether a node's time was observed or inferred, and between which bounds."""
     if row["time"] is None:
         return ""
     if row["time_observed"]:
-        return "observed" + ", a typo?" * ((row.get("typo_probability") or 0) >= 0.5)
-    if row["time_low"] is None or row["time_high"] is None:
+        typo = (row.get("typo_probability") or 0) >= SUSPECT
+        return ("observed, " * in_full + "a typo?") if typo else "observed"
+    low, high = row["time_low"], row["time_high"]
+    if low is None or high is None or not in_full:
         return "inferred"
-    low, high = (moment(row[end], result) for end in ("time_low", "time_high"))
-    if isinstance(row["time"], datetime) and row["time_low"].date() == row["time_high"].date():
-        low, high = low.split()[1], high.split()[1]
-    return f"inferred, {low} to {high}"
+    span = period(low, high, result)
+    same_day = isinstance(low, datetime) and low.date() == high.date() == row["time"].date()
+    return f"inferred, {span.partition(' ')[2] if same_day else span}"
+
+
+def infection(row: dict[str, Any], result: Answer) -> str:
+    """When a case was infected, where the times are onsets."""
+    time, low, high = (row.get(name) for name in INFECTION_COLUMNS)
+    return "" if time is None else f"{moment(time, result)} ({period(low, high, result)})"
+
+
+def bounds(row: dict[str, Any], result: Answer) -> str:
+    """What the records say of a case besides its time."""
+    words = zip(
+        ("not infected before", "infected by", "removed"), BOUND_COLUMNS.values(), strict=True
+    )
+    return ", ".join(
+        f"{word} {moment(row[name], result)}" for word, name in words if row.get(name) is not None
+    )
+
+
+def meeting(link: dict[str, Any], result: Answer) -> str:
+    """When and where the two of a transmission met."""
+    when, count = period(link["met_from"], link["met_until"], result), link["meetings"] or 0
+    if not when:
+        return ""
+    where = f" in {printable(link['place'])}" if link["place"] is not None else ""
+    return f"met {when}{where}" + f", and {counted(count - 1, 'other time')}" * (count > 1)
 
 
 def infected_by(row: dict[str, Any]) -> str:
     if row["infector"] is None:
-        causes = {
-            "from outside": row.get("introduction"),
-            "unknown contact": row.get("unknown_contact"),
-        }
-        cause, chance = max(causes.items(), key=lambda each: each[1] or 0)
-        return f"{cause} ({percent(chance)})" if chance else ""
+        return other_cause(row)
+    return f"{printable(row['infector'])} {how_sure(row)}".rstrip()
+
+
+def how_sure(row: dict[str, Any]) -> str:
+    """Of a node's infector."""
     how = "known" if row["infector_observed"] else percent(row["infector_probability"])
-    return printable(row["infector"]) + (f" ({how})" if how else "")
+    return how and f"({how})"
+
+
+def other_cause(row: dict[str, Any]) -> str:
+    """What likelier infected a node that has no infector."""
+    causes = {"from outside": row["introduction"], "unknown contact": row.get("unknown_contact")}
+    cause, chance = max(causes.items(), key=lambda each: each[1] or 0)
+    return f"{cause} ({percent(chance)})" if chance else ""
+
+
+def figure_heading(result: Answer) -> str | None:
+    """Of the column that the ranking goes by. TR has none, since its score is the time."""
+    if result.level is not None:
+        return "Probability"
+    return {"tr": None, "cr": "Cost", "exact": "Cost"}.get(result.method, "Score")
+
+
+def figure(row: dict[str, Any], result: Answer) -> str:
+    return (number(row["score"]) or "none") if result.level is None else percent(row["first"])
 
 
 def leaders(ranking: pl.DataFrame) -> list[str]:
@@ -146,41 +213,8 @@ def answer(result: Answer) -> list[str]:
     return [named, f"The {100 * (result.level or 0):g}% credible set holds {holds}: {names}."]
 
 
-def may_be_unlisted(result: Answer) -> bool:
-    """Whether the first of the listed cases, whom the ranking is for, may not be the very first."""
-    return (result.unlisted_probability or 0) >= _WORTH_A_MENTION
-
-
 def origin_name(row: dict[str, Any]) -> str:
     return printable(row["node"]) + " (not listed)" * (not row["listed"])
-
-
-def beginning(result: Answer) -> list[tuple[str, str]]:
-    """Whether the source may be unlisted, and how often it was brought in, each under a heading."""
-    if result.unlisted_probability is None or result.expected_introductions is None:
-        return []
-    origins, expected = result.origins, result.expected_introductions
-
-    def with_chances(rows: pl.DataFrame, column: str) -> str:
-        return listed(f"{origin_name(row)} {percent(row[column])}" for row in rows.rows(named=True))
-
-    text = (
-        f"The chance that the source is not on the list is {percent(result.unlisted_probability)}"
-    )
-    suspects = origins.filter(~origins["listed"] & (origins["probability"] >= _WORTH_A_MENTION))
-    if len(suspects):
-        text += (
-            f", led by {with_chances(suspects.head(3), 'probability').replace(' (not listed)', '')}"
-        )
-    how = "as given" if "reported" in result.options else "estimated"
-    text += f". Infections listed: {result.reported_share or 0:.0%} ({how})."
-
-    often = f"Probably once ({expected:.1f} introductions expected)."
-    if (count := round(expected)) > 1:
-        ways_in = origins.sort("introduction", descending=True, maintain_order=True).head(count)
-        how = "as given" if "sources" in result.options else f"{expected:.1f} expected"
-        often = f"{count} times ({how}), likeliest through {with_chances(ways_in, 'introduction')}."
-    return [("Unlisted", text), ("Brought in", often)]
 
 
 def reading_summary(read: dict[str, Any]) -> str:
@@ -207,11 +241,10 @@ def what_was_read(result: Answer) -> list[tuple[str, str]]:
         (key.capitalize(), reading_summary(result.inputs[key])) for key in ("cases", "network")
     ]
     counts = result.inputs["outbreak"]
-    text = (
-        f"{counted(counts['cases'], 'case')}, {counts['timed']:,} with a time; "
-        f"{counted(counts['links'], 'link')} among them, in "
-        f"{counted(counts['clusters'], 'cluster')}."
-    )
+    text = f"{counted(counts['cases'], 'case')}, {counts['timed']:,} with a time"
+    if "links" in counts:  # A batch does not store it.
+        text += f"; {counted(counts['links'], 'link')} among them"
+    text += f", in {counted(counts['clusters'], 'cluster')}."
     if len(times := result.ranking["time"].filter(result.ranking["time_observed"])) > 1:
         text += (
             f" The times run from {moment(times.min(), result)} to {moment(times.max(), result)}."

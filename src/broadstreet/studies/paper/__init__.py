@@ -10,7 +10,7 @@ from broadstreet.studies.paper import approximation, synthetic, weibo
 from broadstreet.studies.paper.bench import Bench, Finding
 from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, make_folder, whole_file
-from broadstreet.views.plot import save_figure
+from broadstreet.views.pictures import save_figure
 
 PAPER_RUNS = 500
 QUICK_RUNS = 10

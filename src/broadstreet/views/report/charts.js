@@ -1,165 +1,164 @@
 "use strict";
-// The three pictures. Plotly reads a little HTML in its labels, so every name is escaped first.
+// The pictures. Plotly reads a little HTML in its labels, so every name is escaped first.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const nodes = data.names.map((_, node) => node);
 
 const charts = (() => {
-  const MOST_MARKERS = 1500;
-  const MOST_INTERVALS = 400;
-  const { colours, axis } = data;
+  const PRINT_WIDTH = 700;
+  const PRINT_HEIGHT = 820;
+  const BELOW = 44; // pixels for the time axis
+  const { colours } = data;
   const config = {
-    responsive: true,
     displaylogo: false,
     modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
   };
+  const symbols = { cross: "x-thin", bar: "line-ns", plus: "cross-thin", in: "arrow", up: "arrow", down: "arrow" };
+  const angles = { in: 90, down: 180 };
   const escaped = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-  const isCase = (node) => node < data.cases;
-  const isUndated = (node) => data.x[node] === axis.undatedAt;
-  const candidates = nodes.slice(0, data.candidates);
-  const onTree = (node) => [data.x[node], data.y[node]];
+  const inGroups = (values, size) => Array.from({ length: values.length / size }, (_, at) => values.slice(at * size, (at + 1) * size));
   const places = new Map(data.places.map(([node, x, y]) => [node, [x, y]]));
-  const onNetwork = (node) => places.get(node);
-  const drawn = [];
+  const pictures = [];
 
   function hover(node) {
-    const figure = isCase(node) ? `<br>Rank ${data.rank[node]}: ${escaped(data.figure[node])}` : "";
+    const rank = node < data.ranked ? `Rank ${data.rank[node]}: ${data.figure[node]}` : "";
     const time = `${data.when[node]} (${data.timing[node] || "no time"})`;
-    return `<b>${escaped(data.names[node])}</b>${figure}<br>${time}`;
+    const infector = data.parent[node] < 0 ? "" : `${data.shortNames[data.parent[node]]} `;
+    const cause = infector + data.infectedBy[node];
+    const facts = [data.listed[node] ? "" : "Not listed as a case", rank, time, data.bounds[node], cause && `Infector: ${cause}`];
+    return [`<b>${escaped(data.names[node])}</b>`, ...facts.filter(Boolean).map(escaped)].join("<br>");
   }
 
-  function lines(pairs, name, line, more = {}) {
-    const along = (side) => pairs.flatMap(([from, to]) => [from[side], to[side], null]);
-    const showlegend = Boolean(name) && pairs.length > 0;
-    return { x: along(0), y: along(1), mode: "lines", hoverinfo: "skip", name, showlegend, line, ...more };
+  function lines(strokes, name, line) {
+    const along = (side) => strokes.flatMap((ends) => [ends[side], ends[side + 2], null]);
+    return { x: along(0), y: along(1), mode: "lines", hoverinfo: "skip", name: escaped(name), line };
   }
 
-  function markers(chosen, place, name, marker) {
+  function markers(chosen, spots, name, marker, texts = chosen.map(hover)) {
     return {
-      x: chosen.map((node) => place(node)[0]),
-      y: chosen.map((node) => place(node)[1]),
+      x: spots.map((spot) => spot[0]),
+      y: spots.map((spot) => spot[1]),
       customdata: chosen,
-      hovertext: chosen.map(hover),
+      hovertext: texts,
       hoverinfo: "text",
       mode: "markers",
-      showlegend: Boolean(name) && chosen.length > 0,
       name,
       marker,
     };
   }
 
-  const ring = (size, color) => ({ size, color, symbol: "circle-open", line: { width: 2.5 } });
+  function tracesOf(layer) {
+    const { kind, name, colour, size, shape } = layer;
+    if (kind === "mark") {
+      const marker = {
+        size,
+        symbol: symbols[shape] ?? shape,
+        angle: angles[shape] ?? 0,
+        standoff: data.standoff[shape] ?? 0,
+        color: layer.fill ?? "rgba(0,0,0,0)",
+        line: { color: colour, width: layer.edge },
+      };
+      if (symbols[shape] && !layer.fill) marker.size *= 0.75;
+      if (shape === "star") marker.size *= 0.72;
+      return [markers(layer.nodes, inGroups(layer.places, 2), name, marker)];
+    }
+    const strokes = inGroups(layer.places, 4);
+    const drawn = lines(strokes, name, { color: colour, width: size, dash: layer.dotted ? "2px,3px" : "solid" });
+    if (!layer.notes) return [drawn];
+    // Plotly answers only near a point, so a bar gets unseen ones along it.
+    const points = strokes.flatMap(([left, y, right], at) => {
+      const count = Math.ceil((right - left) / 0.03);
+      return Array.from({ length: count }, (_, step) => ({ at, spot: [left + ((step + 0.5) * (right - left)) / count, y] }));
+    });
+    const texts = points.map(({ at }) => `<b>${escaped(data.names[layer.nodes[at]])}</b><br>${escaped(layer.notes[at])}`);
+    const chosen = points.map(({ at }) => layer.nodes[at]);
+    return [drawn, markers(chosen, points.map(({ spot }) => spot), "", { size: 1, opacity: 0 }, texts)];
+  }
 
-  function label(node, place) {
-    const chance = data.probability && node < data.candidates ? ` (${data.figure[node]})` : "";
-    const text = escaped(data.shortNames[node] + chance);
-    const [x, y] = place(node);
+  function annotation({ text, x, y, anchored: [xanchor, xshift], down, bold, boxed }) {
     return {
-      x, y, yshift: 19, showarrow: false, font: { size: 12 }, bgcolor: "rgba(255,255,255,0.6)",
-      xanchor: place === onTree && x < 0.03 ? "left" : "center",
-      text: node < data.candidates ? `<b>${text}</b>` : text,
+      x, y, xanchor, xshift, yshift: -down, yanchor: "middle", showarrow: false, borderpad: 0, borderwidth: 0,
+      text: bold ? `<b>${escaped(text)}</b>` : escaped(text),
+      font: boxed ? { size: 11 } : { size: 10, color: "#444" },
+      bgcolor: boxed ? "rgba(255,255,255,0.8)" : "rgba(0,0,0,0)",
     };
   }
 
-  function frame(height, more) {
+  const fitOf = (chart, width) => chart.fits.findLast((fit) => fit.width <= width) ?? chart.fits[0];
+
+  function timeAxis(chart, width) {
+    const { ticks } = fitOf(chart, width);
     return {
-      height,
+      title: { text: chart.axisTitle, standoff: 4 },
+      tickvals: ticks.map(([x]) => x),
+      ticktext: ticks.map(([, text]) => text),
+      tickangle: 0,
+      ticklabelstandoff: 3,
+      tickfont: { size: 11 },
+      range: [...chart.span],
+      zeroline: false,
+    };
+  }
+
+  // `layoutFor` is asked again at each new width. The last two traces show the chosen case.
+  function draw(id, traces, layoutFor, { choose, spot, arrival } = {}) {
+    const element = document.getElementById(id);
+    const chosen = [
+      lines([], "Chain of the chosen case", { color: "#000", width: 2.5 }),
+      markers([], [], "", { size: 21, color: "#000", symbol: "square-open", line: { width: 2 } }),
+    ];
+    const layout = (width, inPrint) => ({
+      width,
+      height: 400,
       margin: { l: 8, r: 8, t: 8, b: 8 },
       font: { family: "system-ui, sans-serif", size: 12, color: "#1a1a1a" },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant", itemclick: false, itemdoubleclick: false },
+      showlegend: false,
       hovermode: "closest",
       hoverlabel: { bgcolor: "#fff" },
-      ...more,
-    };
-  }
-
-  function timeAxis(withUndated) {
-    return {
-      title: { text: axis.title },
-      tickvals: withUndated ? [...axis.ticks, axis.undatedAt] : axis.ticks,
-      ticktext: withUndated ? [...axis.labels, "no time"] : axis.labels,
-      range: [-0.07, withUndated ? axis.undatedAt + 0.05 : 1.07],
-      zeroline: false,
-      automargin: true,
-    };
-  }
-
-  // The last two traces of a picture show the chosen case and its chain.
-  function draw(id, traces, layout, place, choose) {
-    const chosen = [
-      lines([], id === "tree" ? "Chain of the chosen case" : "", { color: "#000", width: 2.5 }),
-      markers([], place, "", { ...ring(21, "#000"), symbol: "square-open" }),
-    ];
-    const element = document.getElementById(id);
-    Plotly.newPlot(element, [...traces, ...chosen], layout, config);
-    element.on("plotly_click", (event) => choose(event.points[0].customdata));
-    drawn.push({ element, place, first: traces.length });
-  }
-
-  function drawTree(choose) {
-    // In a large outbreak every link is drawn, and a marker for the best ranked and a sample.
-    const stride = Math.ceil(nodes.length / MOST_MARKERS);
-    const isLoose = (node) => isUndated(node) || data.parent[node] < 0;
-    const shown = nodes.filter((node) => node < 200 || node % stride === 0 || isLoose(node));
-    const size = Math.max(4, Math.min(10, 90 / Math.sqrt(shown.length)));
-    const width = Math.max(0.25, Math.min(1.2, 250 / nodes.length));
-    const links = (doubtful) =>
-      nodes
-        .filter((node) => data.parent[node] >= 0 && data.doubtful[node] === doubtful)
-        .map((node) => [onTree(data.parent[node]), onTree(node)]);
-    let spans = nodes.filter((node) => data.low[node] !== null);
-    const notes = stride > 1 ? [`Every link is drawn, and about one case in ${stride} has a marker.`] : [];
-    if (spans.length > MOST_INTERVALS) {
-      spans = spans.filter((node) => node < data.candidates);
-      notes.push("Intervals are drawn for the candidates only.");
-    }
-    document.getElementById("tree-note").textContent = notes.join(" ");
-
-    const hollow = (symbol, color) => ({ size, symbol, color: "#fff", line: { color, width: 1.2 } });
-    const kind = (test, name, marker) => markers(shown.filter(test), onTree, name, marker);
-    const traces = [
-      lines(
-        spans.map((node) => [[data.low[node], data.y[node]], [data.high[node], data.y[node]]]),
-        `${+(100 * data.level).toFixed(2)}% interval`,
-        { color: "rgba(86,180,233,0.35)", width: size * 0.7 },
-      ),
-      lines(links(0), "Likely link", { color: colours.link, width }, { opacity: stride > 1 ? 0.6 : 1 }),
-      lines(links(1), "Doubtful link", { color: colours.link, width, dash: "2px,4px" }),
-      kind((node) => isCase(node) && !data.observed[node] && !isUndated(node), "Inferred time", hollow("circle", colours.inferred)),
-      kind((node) => data.observed[node], "Observed time", { size, color: colours.observed }),
-      kind((node) => isCase(node) && isUndated(node), "No time", hollow("square", colours.inferred)),
-      kind((node) => !isCase(node), "Not listed as a case", hollow("diamond", colours.link)),
-      markers(candidates, onTree, data.candidateCaption, ring(16, colours.candidate)),
-    ];
-    const layout = frame(Math.max(380, Math.min(760, 200 + 9 * data.rows)), {
-      xaxis: timeAxis(nodes.some(isUndated)),
-      yaxis: { visible: false, range: [1.03, -0.09] },
-      annotations: data.named.map((node) => label(node, onTree)),
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // A finger must scroll.
+      ...layoutFor(width, inPrint),
     });
-    if (data.band) {
-      const [y, text] = data.band;
-      layout.shapes = [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: colours.link, width: 0.7 } }];
-      layout.annotations.push({ text, y, x: 0, xref: "paper", xanchor: "left", yanchor: "top", showarrow: false });
-    }
-    draw("tree", traces, layout, onTree, choose);
+    Plotly.newPlot(element, choose ? [...traces, ...chosen] : traces, layout(element.clientWidth), config);
+    if (choose) element.on("plotly_click", (event) => choose(event.points[0].customdata));
+    pictures.push({ element, layout, spot, arrival, first: traces.length });
+  }
+
+  function drawChart(id, chart, choose) {
+    const rule = (y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: "#bbb", width: 0.7 } });
+    const layoutFor = (width, inPrint) => ({
+      // Rows have their names beside them, so those charts can shrink to a page.
+      height: BELOW + (inPrint && chart.rows.length ? Math.min(chart.height, PRINT_HEIGHT) : chart.height),
+      margin: { l: chart.margins[0], r: chart.margins[1], t: 0, b: BELOW },
+      xaxis: timeAxis(chart, width),
+      yaxis: {
+        range: [1, 0],
+        showgrid: false,
+        ticklabelstandoff: 5,
+        zeroline: false,
+        tickfont: { size: inPrint && chart.rows.length > 55 ? 9 : 11 },
+        tickvals: chart.rows.map(([y]) => y),
+        ticktext: chart.rows.map(([, name, bold]) => (bold ? `<b>${escaped(name)}</b>` : escaped(name))),
+      },
+      shapes: chart.rules.map(rule),
+      annotations: fitOf(chart, width).labels.map(annotation),
+    });
+    const entry = (values, size) => (node) => (values[node * size] === null ? null : values.slice(node * size, (node + 1) * size));
+    draw(id, chart.layers.flatMap(tracesOf), layoutFor, { choose, spot: entry(chart.spots, 2), arrival: entry(chart.arrivals, 4) });
   }
 
   function drawNetwork(choose) {
     if (!places.size) return;
-    const pairs = [];
-    for (let at = 0; at < data.links.length; at += 2) {
-      const ends = [onNetwork(data.links[at]), onNetwork(data.links[at + 1])];
-      if (ends[0] && ends[1]) pairs.push(ends);
-    }
+    const spot = (node) => places.get(node);
+    const stroke = (from, to) => (spot(from) && spot(to) ? [...spot(from), ...spot(to)] : null);
+    const strokes = inGroups(data.links, 2).map((ends) => stroke(...ends)).filter(Boolean);
     const shown = [...places.keys()].sort((one, other) => other - one);
-    const cases = shown.filter(isCase);
-    const weight = cases.map((node) => Math.sqrt(data.probability ? data.probability[node] : 1 / data.rank[node]));
+    const weight = shown.map((node) => Math.sqrt(data.probability ? data.probability[node] : data.listed[node] && 1 / data.rank[node]));
     const ticks = data.probability ? ["0", "5%", "25%", "50%", "100%"] : ["", "20th", "4th", "2nd", "1st"];
     const traces = [
-      lines(pairs, "", { color: pairs.length > 1500 ? "#ddd" : "#bbb", width: 0.6 }),
-      markers(shown.filter((node) => !isCase(node)), onNetwork, "", { size: 6, symbol: "diamond-open", color: colours.link }),
-      markers(cases, onNetwork, "", {
-        size: weight.map((value) => (places.size > 100 ? 7 : 11) + 14 * value),
+      lines(strokes, "", { color: strokes.length > 1500 ? "#ddd" : "#bbb", width: 0.6 }),
+      markers(shown, shown.map(spot), "", {
+        size: shown.map((node, at) => (places.size > 100 || !data.listed[node] ? 7 : 11) + 14 * weight[at]),
+        symbol: shown.map((node) => (data.listed[node] ? "circle" : "diamond")),
         color: weight,
         opacity: 1,
         cmin: 0,
@@ -169,54 +168,64 @@ const charts = (() => {
         colorbar: { thickness: 10, len: 0.7, tickvals: [0, 0.05, 0.25, 0.5, 1].map(Math.sqrt), ticktext: ticks },
       }),
     ];
-    const layout = frame(420, {
+    const [x, y] = spot(0);
+    const layoutFor = () => ({
       xaxis: { visible: false },
       yaxis: { visible: false, autorange: "reversed", scaleanchor: "x" },
-      annotations: [label(0, onNetwork)],
+      annotations: [annotation({ text: data.shortNames[0], x, y, anchored: ["center", 0], down: -21, bold: true, boxed: true })],
     });
-    draw("network", traces, layout, onNetwork, choose);
+    draw("network", traces, layoutFor, { choose, spot, arrival: (node) => stroke(data.parent[node], node) });
   }
 
   function drawCurve() {
     const { middles, width, observed, inferred } = data.curve;
     const bars = (y, name, marker) => ({ type: "bar", x: middles, y, width: width * 0.9, name, marker, hoverinfo: "y+name" });
     const hatched = { color: "#fff", line: { color: colours.inferred, width: 0.8 }, pattern: { shape: "/", size: 5, fgcolor: colours.inferred, solidity: 0.2 } };
-    const layout = frame(420, {
+    const tallest = Math.max(...observed.map((count, at) => count + inferred[at]));
+    const traces = [bars(observed, "Observed", { color: colours.observed }), bars(inferred, "Inferred", hatched)];
+    draw("curve", traces.filter((trace) => trace.y.some(Boolean)), (room) => ({
       barmode: "stack",
-      xaxis: timeAxis(false),
-      yaxis: { title: { text: "Cases" }, automargin: true, tickformat: ",d", dtick: data.cases < 30 ? 1 : undefined },
-    });
-    Plotly.newPlot("curve", [bars(observed, "Observed", { color: colours.observed }), bars(inferred, "Inferred", hatched)], layout, config);
+      showlegend: true,
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+      margin: { l: 44, r: 8, t: 8, b: BELOW },
+      xaxis: { ...timeAxis(data.charts.tree, room - 36), range: [-0.08, 1.07] },
+      yaxis: { title: { text: "Cases" }, automargin: true, tickformat: ",d", dtick: tallest < 8 ? 1 : undefined },
+    }));
   }
 
   function mark(chain) {
-    for (const { element, place, first } of drawn) {
-      const steps = chain.slice(1).map((node, at) => [place(chain[at]), place(node)]);
-      const path = lines(steps.filter(([from, to]) => from && to));
-      const chosen = markers(chain.slice(-1).filter(place), place);
+    for (const { element, spot, arrival, first } of pictures.filter((picture) => picture.spot)) {
+      const path = lines(chain.slice(1).map(arrival).filter(Boolean), "");
+      const last = chain.slice(-1).filter(spot);
+      const chosen = markers(last, last.map(spot));
       Plotly.restyle(element, {
         x: [path.x, chosen.x],
         y: [path.y, chosen.y],
         customdata: [null, chosen.customdata],
         hovertext: [null, chosen.hovertext],
-        showlegend: [element.id === "tree" && steps.length > 0, false],
       }, [first, first + 1]);
     }
   }
 
-  function fit(width) {
-    for (const element of document.querySelectorAll(".js-plotly-plot")) {
-      Plotly.relayout(element, { width, autosize: !width, height: element.layout.height });
+  const printing = matchMedia("print");
+  function fit(inPrint) {
+    for (const { element, layout } of pictures) {
+      const width = inPrint ? PRINT_WIDTH : element.clientWidth;
+      if (width !== element.layout.width) Plotly.react(element, element.data, layout(width, inPrint), config);
     }
   }
-  matchMedia("print").addEventListener("change", (event) => fit(event.matches ? 700 : null));
+  printing.addEventListener("change", (event) => fit(event.matches));
+  addEventListener("beforeprint", () => fit(true));
+  addEventListener("afterprint", () => fit(false));
+  addEventListener("resize", () => fit(printing.matches));
 
   return {
     mark,
     draw(choose) {
-      drawTree(choose);
+      for (const [id, chart] of Object.entries(data.charts)) drawChart(id, chart, choose);
       drawNetwork(choose);
       drawCurve();
+      fit(printing.matches); // A scroll bar may have come with the pictures.
     },
   };
 })();

@@ -9,20 +9,18 @@ MOST_DRAWN = 300
 
 
 def lay_out_contacts(
-    size: int, links: list[tuple[int, int]], candidates: int
+    shown: list[int], links: list[tuple[int, int]], candidates: int
 ) -> dict[int, tuple[float, float]]:
     """Places for the nodes to draw. Nodes are numbered in the order of the ranking."""
     graph = nx.Graph()
-    graph.add_nodes_from(range(size))
-    graph.add_edges_from(links)
+    graph.add_nodes_from(shown)
+    graph.add_edges_from([link for link in links if link[0] in graph and link[1] in graph])
     drawn: dict[int, None] = {}
-    for layer in nx.bfs_layers(graph, list(range(candidates))):
+    for layer in nx.bfs_layers(graph, shown[:candidates]):
         drawn |= dict.fromkeys(sorted(layer)[: MOST_DRAWN - len(drawn)])
         if len(drawn) == MOST_DRAWN:
             break
-    drawn |= dict.fromkeys(
-        [node for node in range(size) if node not in drawn][: MOST_DRAWN - len(drawn)]
-    )
+    drawn |= dict.fromkeys([node for node in shown if node not in drawn][: MOST_DRAWN - len(drawn)])
     part = nx.Graph()
     part.add_nodes_from(sorted(drawn))
     part.add_edges_from(sorted(link for link in links if link[0] in drawn and link[1] in drawn))

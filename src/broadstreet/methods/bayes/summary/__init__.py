@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from broadstreet.data.estimate import Beginning, Estimate
+from broadstreet.data.estimate import Beginning, Estimate, Transmissions
 from broadstreet.methods.bayes.first import Origins, first_in_cluster
 from broadstreet.methods.bayes.fit import Fit
-from broadstreet.methods.bayes.summary import times
+from broadstreet.methods.bayes.summary import gains, times
 from broadstreet.methods.bayes.summary.agreement import lean_toward, reconciled
 from broadstreet.methods.bayes.summary.caveats import caveats
 from broadstreet.methods.bayes.summary.forest import likeliest_forest
@@ -25,6 +25,7 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
     routes = reconciled(outbreak, data.links, causes, origins)
 
     window = times.window_of(fit, origins.typo)
+    medians = times.medians(fit, causes)
     forest = likeliest_forest(
         outbreak,
         data.links,
@@ -32,11 +33,12 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
         origins.introduction + routes.unknown,
         int(np.argmax(origins.first + 1e-9 * outbreak.is_case)),
         window,
-        times.medians(fit, causes),
+        medians,
     )
     infection = times.infections(fit, causes, window, forest.times)
     shown = times.onsets(fit, infection)
     delay = fit.mean_delay * data.stamps.unit if data.stamps.scaled else None
+    infected = evened(outbreak, np.maximum(routes.infected, origins.introduction)).clip(0, 1)
     estimate = Estimate(
         score=first_listed,
         order=(-np.log(np.maximum(first_listed, 1e-300)),),
@@ -47,7 +49,7 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
         time_high=shown.high,
         parent=forest.parent,
         parent_probability=forest.chance,
-        dating_gain=evened(outbreak, times.dating_gain(fit, causes, first_listed)),
+        dating_gain=evened(outbreak, gains.dating_gain(fit, causes, first_listed)),
         mean_delay=settings.mean_delay or (delay if outbreak.is_case.sum() > 1 else None),
         caveats=caveats(fit, origins, routes.unknown, forest._replace(times=infection.times)),
         beginning=Beginning(
@@ -55,8 +57,12 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
             introduction=origins.introduction,
             unknown_contact=routes.unknown,
             typo=np.where(outbreak.timed, origins.typo, np.nan),
+            infected=infected,
+            testing_gain=evened(outbreak, gains.testing_gain(fit, causes, origins.first)),
+            start=times.starts(fit, window, medians[1]),
             reported_share=_reported_share(fit),
         ),
+        transmissions=Transmissions(data.links.other, data.links.own, routes.infectors),
     )
     return replace(estimate, infection=infection) if settings.incubation else estimate
 

@@ -16,10 +16,11 @@ _STRONGEST = 1e3  # of one round's change to a node's odds
 
 
 class Routes(NamedTuple):
-    """With its chance of being an introduction, these sum to one for each case."""
+    """With a node's chance of being an introduction, the first two sum to the last."""
 
     infectors: Floats  # for each edge of `Links`
     unknown: Floats  # for each node
+    infected: Floats  # 1 for a case
 
 
 def lean_toward(fit: Fit, origins: Origins) -> Causes:
@@ -66,4 +67,4 @@ def reconciled(outbreak: Outbreak, links: Links, causes: Causes, origins: Origin
         chances /= np.where(by_listed, np.maximum(excess, 1)[own], 1)
         chances /= np.maximum(chances + chances[links.back], 1)
     chances[is_known] = 1
-    return Routes(chances, (left - sums_by(own, chances, size)).clip(0))
+    return Routes(chances, (left - sums_by(own, chances, size)).clip(0), infected)

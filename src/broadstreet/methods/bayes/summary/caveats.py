@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from broadstreet.data.estimate import Caveat
+from broadstreet.data.estimate import SUSPECT, Caveat
+from broadstreet.data.introductions import ways_in
 from broadstreet.methods.bayes.first import Origins
 from broadstreet.methods.bayes.fit import Fit
 from broadstreet.methods.bayes.summary.forest import Forest
-from broadstreet.methods.bayes.summary.times import SUSPECT
 from broadstreet.methods.ranks import NO_TIMES
 from broadstreet.options.settings import DEFAULT_LEVEL
 from broadstreet.support.arrays import Bools, Floats
@@ -25,7 +25,7 @@ def caveats(fit: Fit, origins: Origins, unknown: Floats, forest: Forest) -> tupl
         return (Caveat("There is only one case, so there is nothing to compare it with."),)
     return (
         *_thin_evidence(fit, origins),
-        *_open_world(fit, origins, unknown),
+        *_open_world(fit, origins, unknown, forest),
         *_odd_times(fit, origins, forest),
     )
 
@@ -54,7 +54,7 @@ def _thin_evidence(fit: Fit, origins: Origins) -> Iterator[Caveat]:
         )
 
 
-def _open_world(fit: Fit, origins: Origins, unknown: Floats) -> Iterator[Caveat]:
+def _open_world(fit: Fit, origins: Origins, unknown: Floats, forest: Forest) -> Iterator[Caveat]:
     outbreak, settings = fit.data.outbreak, fit.data.settings
     if (beyond := origins.behind.sum()) > max(1 - (settings.level or DEFAULT_LEVEL), 0.05):
         yield Caveat(
@@ -64,11 +64,12 @@ def _open_world(fit: Fit, origins: Origins, unknown: Floats) -> Iterator[Caveat]
             np.flatnonzero(origins.behind >= origins.behind.max() / 2),
         )
     if (expected := origins.introduction.sum()) > _SEVERAL and settings.sources is None:
-        cutoff = np.sort(origins.introduction)[-round(expected)]
+        chances, count = origins.introduction, round(expected)
+        ways = ways_in(forest.parent, chances, count)[:count]
         yield Caveat(
             f"The data fit a single source badly. It was brought in about {expected:.0f} times, "
             "likeliest through {nodes}.",
-            np.flatnonzero(origins.introduction >= cutoff),
+            np.concatenate([way[np.isclose(chances[way], chances[way[0]])] for way in ways]),
         )
     if len(nodes := np.flatnonzero((unknown > 0.5) & outbreak.is_case)):
         yield Caveat(

@@ -1,17 +1,16 @@
-"""From beliefs over cells to times on the outbreak's clock, and to which are worth finding out."""
+"""From beliefs over cells to times on the outbreak's clock."""
 
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
+from broadstreet.data.estimate import SUSPECT
 from broadstreet.methods.bayes.first import Causes
 from broadstreet.methods.bayes.fit import Fit
 from broadstreet.methods.bayes.summary.forest import Window
 from broadstreet.options.settings import DEFAULT_LEVEL
 from broadstreet.support.arrays import Floats
-
-SUSPECT = 0.5  # the chance of a typo from which a date is no longer taken as read
 
 
 class Timing(NamedTuple):
@@ -54,6 +53,13 @@ def infections(fit: Fit, causes: Causes, window: Window, times: Floats) -> Timin
     return Timing(times, np.minimum(low, times), np.maximum(high, times))
 
 
+def starts(fit: Fit, window: Window, as_root: Floats) -> Floats:
+    """Each node's time if it is where it came in, as an onset if the times are onsets."""
+    data = fit.data
+    times = as_root.clip(window.low, window.high) + (data.incubation or 0.0) * data.stamps.unit
+    return np.where(data.anchored & data.stamps.scaled, times, np.nan)
+
+
 def onsets(fit: Fit, infection: Timing) -> Timing:
     """An incubation later, and less sure by that much. The same if there is none."""
     data = fit.data
@@ -76,20 +82,3 @@ def _quantiles(fit: Fit, states: Floats, *shares: float) -> list[Floats]:
         back = (0.5 if timeline.slotted else left) * timeline.widths[cell]
         found.append(stamps.origin + stamps.unit * (timeline.edges[cell + 1] - back))
     return found
-
-
-def dating_gain(fit: Fit, causes: Causes, probability: Floats) -> Floats:
-    """The mutual information, in bits, between a case's time and whether it is the source."""
-    outbreak = fit.data.outbreak
-    rows = np.flatnonzero(outbreak.may_be_first & ~outbreak.timed & (probability > 1e-6))
-    gain = np.where(outbreak.is_case & ~outbreak.timed, 0.0, np.nan)
-    states, if_source = causes.states[rows], causes.introduced[rows] + 1e-30
-    if_not = np.maximum(states - causes.introduced[rows], 0) + 1e-9 * states + 1e-30
-    # A case alone in its cluster is the source only if it is also the earliest.
-    alone = outbreak.contacts.degrees[rows] == 0
-    if_source[alone] *= np.where(fit.timeline.edges[:-1] <= 0, 1.0, 1e-9)
-    chance = np.stack([probability[rows], 1 - probability[rows]])[..., None].clip(0)
-    given = np.stack([if_source, if_not])
-    given /= given.sum(axis=2, keepdims=True)
-    gain[rows] = (chance * given * np.log2(given / (chance * given).sum(axis=0))).sum(axis=(0, 2))
-    return np.maximum(gain, 0)

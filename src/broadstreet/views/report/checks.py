@@ -7,7 +7,7 @@ import numpy as np
 from broadstreet.data.answer import Answer
 from broadstreet.support.words import listed
 from broadstreet.views import wording
-from broadstreet.views.scene import Scene
+from broadstreet.views.charts.scene import Scene
 
 _LONG = 4  # mean delays
 
@@ -47,10 +47,11 @@ def opinions(result: Answer) -> list[Opinion]:
     return found
 
 
-def odd_links(result: Answer, scene: Scene) -> list[OddLink]:
+def odd_links(scene: Scene) -> list[OddLink]:
     """Links of the tree between two observed times that run backward or take very long."""
-    cases = np.flatnonzero((scene.parent >= 0) & scene.observed & scene.observed[scene.parent])
-    gaps = scene.times[cases] - scene.times[scene.parent[cases]]
+    result, parent = scene.cast.result, scene.cast.parent
+    cases = np.flatnonzero((parent >= 0) & scene.observed & scene.observed[parent])
+    gaps = scene.times[cases] - scene.times[parent[cases]]
     usual = max(result.mean_delay or np.inf, np.median(gaps) if len(gaps) else 0)
     factor = max(_LONG, round(np.log(len(gaps) + 1)))  # The longest of many delays is long.
     # Where long delays are the rule, as with reposts, none stands out.
@@ -64,5 +65,5 @@ def odd_links(result: Answer, scene: Scene) -> list[OddLink]:
         gap, remark = f"{span} after", f", over {factor} times the usual delay"
         if gaps[at] < 0:
             gap, remark = f"{span} before", ""
-        found.append(OddLink(int(scene.parent[cases[at]]), int(cases[at]), gap, remark))
+        found.append(OddLink(int(parent[cases[at]]), int(cases[at]), gap, remark))
     return found

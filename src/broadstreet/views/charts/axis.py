@@ -1,6 +1,6 @@
 """Place times along a picture's axis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -41,13 +41,13 @@ class Axis:
     knee: float | None  # where a logarithmic axis turns linear
 
     @classmethod
-    def of(cls, result: Answer, times: Floats) -> "Axis":
+    def of(cls, result: Answer, times: Floats, *, linear: bool = False) -> "Axis":
         known = np.sort(times[~np.isnan(times)])
         if not len(known):
             return cls(result, 0.0, 1.0, None)
         since = known - known[0]
         later = since[since > 0]
-        crowded = len(later) > 20 and np.quantile(later, 0.6) < 0.04 * since[-1]
+        crowded = not linear and len(later) > 20 and np.quantile(later, 0.6) < 0.04 * since[-1]
         return cls(
             result, known[0], since[-1] or 1.0, float(np.quantile(later, 0.02)) if crowded else None
         )
@@ -64,7 +64,7 @@ class Axis:
     def title(self) -> str:
         return "Time" if self.knee is None else "Time since the first case (logarithmic)"
 
-    def ticks(self) -> tuple[list[float], list[str]]:
+    def ticks(self, within: tuple[float, float] = (0, 1)) -> tuple[list[float], list[str]]:
         kind = self.result.inputs["cases"]["time_kind"]
         if self.knee is not None:
             on_calendar = self.result.time_unit == "days"
@@ -75,11 +75,16 @@ class Axis:
                     since.append(float(step))
             labels = ["0", *(wording.duration(each, self.result.time_unit) for each in since[1:])]
             return self.place(self.first + np.array(since)).tolist(), labels
+        low, high = within
+        first = self.first + low * self.span
+        wider = replace(
+            self, first=np.ceil(first) if kind == "date" else first, span=self.span * (high - low)
+        )
         values, labels = (
-            self._calendar_ticks(kind) if kind in ("date", "datetime") else self._number_ticks()
+            wider._calendar_ticks(kind) if kind in ("date", "datetime") else wider._number_ticks()
         )
         places = self.place(np.array(values))
-        inside = np.flatnonzero((places > -0.02) & (places < 1.02))
+        inside = np.flatnonzero((places > low - 0.02) & (places < high + 0.02))
         return places[inside].tolist(), [labels[at] for at in inside]
 
     def _number_ticks(self) -> tuple[list[float], list[str]]:
