@@ -81,6 +81,11 @@ def test_the_gap_in_a_chain_is_worth_a_test_and_one_who_stayed_well_is_not():
     assert broadstreet.locate(path, cases.head(6), reported=1).test_next() == []
 
 
+@pytest.mark.parametrize("cases", [{"a": 1}, dict.fromkeys("abc")])
+def test_on_thin_data_no_far_node_looks_infected(cases):
+    assert (broadstreet.locate(CHAIN, cases).unlisted["infected"] < 0.3).all()
+
+
 def test_the_edge_list_is_what_epicontacts_and_gephi_expect(wards, tmp_path):
     wards.save_transmissions(tmp_path / "links.csv")
     rows = list(csv.DictReader((tmp_path / "links.csv").read_text().splitlines()))

@@ -21,8 +21,8 @@ def ways_in(parent: Ints, introduction: Floats, count: int) -> list[Ints]:
     root, order = roots_of(parent), np.argsort(-introduction, kind="stable")
 
     def join(nodes: list[int], groups: list[list[int]]) -> bool:
-        room = _ONE_WAY - introduction[nodes].sum()
-        if group := next((each for each in groups if introduction[each].sum() <= room), None):
+        fitting = (each for each in groups if _may_be_rivals(introduction[each + nodes]))
+        if group := next(fitting, None):
             group += nodes
         return group is not None
 
@@ -38,3 +38,12 @@ def ways_in(parent: Ints, introduction: Floats, count: int) -> list[Ints]:
         np.array(sorted(group, key=lambda node: -introduction[node]))
         for group in found[:count] + further
     ]
+
+
+def _may_be_rivals(chances: Floats) -> bool:
+    """One that is all but certain has none.
+
+    >>> _may_be_rivals(np.array([0.55, 0.55])), _may_be_rivals(np.array([0.99, 0.11]))
+    (True, False)
+    """
+    return bool(chances.sum() <= min(_ONE_WAY, 1 + (1 - chances.max()) / 2))

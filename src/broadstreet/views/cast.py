@@ -76,9 +76,9 @@ class Cast:
 
     @cached_property
     def brought_in(self) -> Bools:
-        """The other roots. An unlisted one counts only if it is a suspect."""
-        roots = (self.parent < 0) & self.in_tree & (self.listed | self.suspect)
-        return roots & ~self.unknown_contact & (self.figures("introduction") > 0)
+        """The other roots, if the method tells the two apart."""
+        known = self.result.expected_introductions is not None
+        return (self.parent < 0) & self.in_tree & ~self.unknown_contact & known
 
     @cached_property
     def ways_in(self) -> list[Ints]:

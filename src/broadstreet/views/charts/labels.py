@@ -8,7 +8,7 @@ import numpy as np
 from broadstreet.support.arrays import Floats
 from broadstreet.views.charts import LINE, Label, half_width
 
-_CLOSE, _CLEAR = 6, 11  # pixels from a mark's middle. The second leaves room for a ring.
+_CLOSE, _CLEAR = 7, 11  # pixels from a mark's middle. The second leaves room for a ring.
 
 
 @dataclass

@@ -95,7 +95,7 @@ def _notable(scene: Scene) -> Iterator[tuple[int, list[str]]]:
     candidates = np.flatnonzero(scene.candidate)[:_CANDIDATES_NAMED].tolist()
     others = (
         np.flatnonzero(chosen)[:_OTHERS_NAMED].tolist()
-        for chosen in (cast.brought_in, cast.typo, cast.suspect)
+        for chosen in (cast.brought_in & (cast.listed | cast.suspect), cast.typo, cast.suspect)
     )
     wanted = [0, *cast.spreaders, *next(others), *candidates, *next(others), *next(others)]
     wanted += np.flatnonzero(scene.drawn & ~cast.in_tree).tolist()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broadstreet.data.answer import BOUND_COLUMNS
+from broadstreet.data.answer import BOUND_COLUMNS, Answer
 from broadstreet.support.arrays import Bools, Floats, Ints
 from broadstreet.support.words import counted
 from broadstreet.views import wording
@@ -42,9 +42,7 @@ def ward_chart(scene: Scene) -> Chart:
     negative, positive, removed = map(scene.moments, BOUND_COLUMNS.values())
     trusted = shown & ~scene.far_off
     times = np.concatenate([each[trusted] for each in (infected, scene.times, positive)])
-    if np.isnan(times).all():
-        times = np.concatenate([as_numbers(cast.result.stays[end]) for end in ("start", "end")])
-    axis = Axis.of(cast.result, times, linear=True)
+    axis = _axis(cast.result, times[~np.isnan(times)])
 
     def inside(times: Floats) -> Floats:
         x = axis.place(times)
@@ -52,7 +50,7 @@ def ward_chart(scene: Scene) -> Chart:
 
     onset = axis.place(scene.times).clip(_SPAN[0] + 0.03, _SPAN[1] - 0.03)
     start = np.where(scene.far_off, onset, axis.place(infected))
-    arrivals = _arrivals(scene, start, y)
+    arrivals = _arrivals(scene, axis.place(_while_together(scene, infected)), y)
     bars = _bars(scene, axis, y)
     # A date covers its day, so these marks stand early or late in it, clear of the arrows.
     late = 0.3 * (cast.result.inputs["cases"]["time_kind"] == "date")
@@ -90,6 +88,30 @@ def _infection_times(scene: Scene) -> Floats:
     if not len(gaps := (scene.times - known)[~np.isnan(scene.times - known)]):
         return scene.times
     return np.where(np.isnan(known), scene.times - np.round(np.median(gaps), 6), known)
+
+
+def _axis(result: Answer, times: Floats) -> Axis:
+    """It spans at least a usual stay, or else nothing of the bars' ends would show."""
+    begin, end = (as_numbers(result.stays[name]) for name in ("start", "end"))
+    times = times if len(times) else begin[~np.isnan(begin)]
+    if len(lengths := (end - begin)[~np.isnan(end - begin)]) and len(times):
+        margin = max(np.median(lengths) - np.ptp(times), 0) / 2
+        margin = np.ceil(margin) if result.inputs["cases"]["time_kind"] == "date" else margin
+        times = np.r_[times.min() - margin, times.max() + margin]
+    return Axis.of(result, times, linear=True)
+
+
+def _while_together(scene: Scene, infected: Floats) -> Floats:
+    """The nearest moment of the stay that each shared with its infector. A time on record may be
+    late or wrong, and so lie outside it."""
+    links, when = scene.cast.result.transmissions, np.where(scene.far_off, np.nan, infected)
+    rows = (links["in_tree"] & links["place"].is_not_null()).to_numpy()
+    nodes, (first, last) = (
+        scene.cast.links.node[rows],
+        (as_numbers(links[name])[rows] for name in ("met_from", "met_until")),
+    )
+    when[nodes] = np.fmin(np.fmax(when[nodes], first), last)
+    return when
 
 
 def _rows(scene: Scene, infected: Floats) -> tuple[Floats, list[int], list[float]]:

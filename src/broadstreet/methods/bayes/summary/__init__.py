@@ -21,6 +21,7 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
     origins = settled(outbreak, origins, settings.sources)
     first_listed = origins.first_listed(outbreak)
     in_cluster = _in_cluster(fit, first_listed)
+    as_fitted = np.where(outbreak.surely_infected, 1.0, fit.causes.states.sum(axis=1))
     causes = lean_toward(fit, origins)
     routes = reconciled(outbreak, data.links, causes, origins)
 
@@ -38,7 +39,8 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
     infection = times.infections(fit, causes, window, forest.times)
     shown = times.onsets(fit, infection)
     delay = fit.mean_delay * data.stamps.unit if data.stamps.scaled else None
-    infected = evened(outbreak, np.maximum(routes.infected, origins.introduction)).clip(0, 1)
+    # On thin data, leaning can overshoot and make far nodes look infected.
+    infected = np.maximum(np.minimum(routes.infected, as_fitted), origins.introduction)
     estimate = Estimate(
         score=first_listed,
         order=(-np.log(np.maximum(first_listed, 1e-300)),),
@@ -57,7 +59,7 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
             introduction=origins.introduction,
             unknown_contact=routes.unknown,
             typo=np.where(outbreak.timed, origins.typo, np.nan),
-            infected=infected,
+            infected=evened(outbreak, infected).clip(0, 1),
             testing_gain=evened(outbreak, gains.testing_gain(fit, causes, origins.first)),
             start=times.starts(fit, window, medians[1]),
             reported_share=_reported_share(fit),
