@@ -7,7 +7,8 @@ BIN := .venv/bin
 
 demo: $(UV)
 	$(UV) sync --quiet --frozen --no-dev --inexact
-	$(BIN)/broadstreet locate --network examples/hospital/contacts.csv --cases examples/hospital/cases.csv --top 5
+	$(BIN)/broadstreet locate --stays examples/hospital/stays.csv --cases examples/hospital/patients.csv \
+		--earliest-column negative --latest-column positive --incubation 3d --top 3
 
 test: .venv/.ready
 	@command -v chromium || command -v chromium-browser || command -v google-chrome \

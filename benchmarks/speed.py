@@ -95,22 +95,27 @@ def warm(bench, options):
         ]
         rows.append([name, *(f"{1000 * np.median(each[1:]):.1f} ms" for each in seconds)])
     print(markdown(["200 cases on", "tr", "cr", "auto"], rows))
-    example = (
-        "locate",
-        "--network",
-        "examples/paper/network.csv",
-        "--cases",
-        "examples/paper/cases.csv",
-    )
-    for label, arguments in (
-        ("tr", (*example, "--method", "tr")),
-        ("auto", example),
-        ("--help", ("--help",)),
-    ):
-        print(
-            f"Command, {label}: "
-            f"{np.median([process(*COMMAND, *arguments)[0] for _ in range(5)]):.2f} s"
-        )
+
+
+def start(bench, options):
+    """The whole command, from an empty cache of kernels. Each row uses what those above left."""
+    wards = "--stays examples/hospital/stays.csv --cases examples/hospital/patients.csv"
+    wards += " --earliest-column negative --latest-column positive --incubation 3d"
+    contacts = "--network examples/hospital/contacts.csv --cases examples/hospital/cases.csv"
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["NUMBA_CACHE_DIR"] = folder
+        for label, flags in {
+            "Hospital, ward stays": wards,
+            "Hospital, contact sheet": contacts,
+            "The same with `--report`": f"{contacts} --report {folder}/report.html",
+            "The same with `--method tr`": f"{contacts} --method tr",
+            "`--help`": "--help",
+        }.items():
+            seconds = [process(*COMMAND, "locate", *flags.split())[0] for _ in range(6)]
+            rows.append([label, f"{seconds[0]:.1f} s", f"{np.median(seconds[1:]):.1f} s"])
+        del os.environ["NUMBA_CACHE_DIR"]
+    print(markdown(["`broadstreet locate`", "First run", "Later runs"], rows))
 
 
 def evidence(bench, options):
@@ -300,7 +305,8 @@ def cosasi(bench, options):
 
 
 PARTS = {
-    part.__name__: part for part in (warm, evidence, baseline, scale, stream, log, batch, cosasi)
+    part.__name__: part
+    for part in (start, warm, evidence, baseline, scale, stream, log, batch, cosasi)
 }
 
 if __name__ == "__main__":

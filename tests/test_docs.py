@@ -25,7 +25,7 @@ def words(text):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
-def test_the_blocks_of_each_page(page, cli, tmp_path, monkeypatch):
+def test_the_blocks_of_each_page(page, cli, capsys, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
 
@@ -41,6 +41,7 @@ def test_the_blocks_of_each_page(page, cli, tmp_path, monkeypatch):
             (tmp_path / title).write_text(text)
         elif language == "python":
             exec(text, {})
+            capsys.readouterr()
         elif language == "sh":
             for command in text.splitlines():
                 run(command)

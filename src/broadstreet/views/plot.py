@@ -91,7 +91,7 @@ def _captions(cast: Cast, chart: Chart, width: float) -> tuple[list[str], list[s
         ]
 
     note = [findings.Finding("The chart", [chart.note])] * bool(chart.note)
-    above = lines([*findings.unlisted(cast), *findings.brought_in(cast)])
+    above = lines([*findings.unlisted(cast), *findings.brought_in(cast), *findings.spread(cast)])
     return above, [*lines([*note, *findings.next_steps(cast)]), wording.LEAD_NOT_PROOF]
 
 

@@ -32,22 +32,24 @@ def explain(
         return f"The outbreak is too large to weigh each kind of evidence apart, but {known}."
 
     def chance_without(kinds: frozenset[Evidence]) -> float | None:
-        part, kept = without(outbreak, kinds) if kinds else (outbreak, np.arange(outbreak.size))
+        part, kept = without(outbreak, kinds)
         if leader not in kept:
             return None
-        found = choose_method(method).run(part, settings).beginning if kinds else estimate.beginning
-        assert found is not None
-        return float(found.probability[np.flatnonzero(kept == leader)[0]])
+        return _chance(choose_method(method).run(part, settings), int(np.argmax(kept == leader)))
 
     kinds = evidence_in(outbreak)
     bare = frozenset(kinds) - {Evidence.SPARED}
-    trials = list(dict.fromkeys([frozenset(), bare, *(frozenset([kind]) for kind in kinds)]))
-    chances = dict(
-        zip(trials, map_pieces(chance_without, trials, "Finding the reasons"), strict=True)
-    )
+    trials = list(filter(None, dict.fromkeys([bare, *(frozenset([kind]) for kind in kinds)])))
+    found = map_pieces(chance_without, trials, "Finding the reasons")
+    chances, whole = dict(zip(trials, found, strict=True)), _chance(estimate, leader)
     each = {kind: chance for kind in kinds if (chance := chances[frozenset([kind])]) is not None}
     even = 1 / max(int(outbreak.is_case.sum()), 2)
-    return _worded(chances[frozenset()] or 0.0, each, chances[bare] or 0.0, even, facts)
+    return _worded(whole, each, chances.get(bare, whole) or 0.0, even, facts)
+
+
+def _chance(estimate: Estimate, node: int) -> float:
+    assert estimate.beginning is not None
+    return float(estimate.beginning.probability[node])
 
 
 def _worded(

@@ -98,7 +98,7 @@ class Facts:
         by_then = np.fmin(np.fmin(records.latest, records.removed), outbreak.times)[self.leader]
         later = int((records.earliest[others] > by_then).sum())
         return (
-            f"by them, {counted(later, 'case was', 'cases were')} infected after it"
+            f"they show that {counted(later, 'case was', 'cases were')} infected later"
             if later
             else None
         )
