@@ -37,7 +37,7 @@ def page_data(scene: Scene, charts: dict[str, Chart]) -> dict[str, Any]:
         "places": [[node, *place] for node, place in places.items()],
         "curve": epidemic_curve(scene),
         "charts": {name: _chart(chart) for name, chart in charts.items()},
-        "colours": {"observed": styles.BLUE, "inferred": styles.DARK, "link": styles.GREY},
+        "colours": {"observed": styles.BLUE, "inferred": styles.DARK},
         "standoff": styles.STANDOFF,
     }
 
