@@ -41,6 +41,9 @@ def main(folder):
     if "--all" in sys.argv:  # Compiling every kernel takes a minute or more.
         for method in ("auto", "exact", "netsleuth"):
             assert broadstreet.locate(*PAPER, method).source
+        wards = broadstreet.locate(None, HOSPITAL / "patients.csv", stays=HOSPITAL / "stays.csv")
+        assert 'id="wards"' in wards.to_html()
+        wards.plot().figure.savefig(folder / "wards.png")
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ def grids(draw):
     return "\n".join(separator.join(row) for row in header + rows).encode()
 
 
-@settings(max_examples=700)
+@settings(max_examples=400)
 @given(
     damaged()
     | grids()

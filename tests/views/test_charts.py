@@ -100,6 +100,12 @@ def test_the_ward_chart_has_a_row_a_patient_and_an_arrow_a_transmission(hospital
     assert found["Infected by then (positive test)"] == set(tested)
 
 
+def test_a_narrow_chart_keeps_enough_dates_to_give_a_scale(hospital):
+    chart = wards.ward_chart(hospital)
+    assert [text for _, text in chart.ticks_for(900)][:2] == ["2025-01-29", "2025-02-05"]
+    assert [text for _, text in chart.ticks_for(220)] == ["01-29", "02-05", "02-12", "02-19"]
+
+
 def test_each_arrow_runs_between_two_bars_of_one_ward(hospital):
     chart = wards.ward_chart(hospital)
     bars = [(each.style.name, *ends) for each in chart.layers if each.notes for ends in each.places]

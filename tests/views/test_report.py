@@ -147,7 +147,9 @@ def test_the_ward_chart_shows_who_met_where_and_places_stay_text(open_report):
     page.mouse.click(*spot)
     expect(page.locator("#evidence h2")).to_have_text("Evidence for pt-151")
     links = result.transmissions.filter(node="pt-151")
-    assert page.locator("#infectors button").all_inner_texts() == links["infector"].to_list()
+    named = links.filter(pl.col("probability") >= 0.01)
+    assert page.locator("#infectors button").all_inner_texts() == named["infector"].to_list()
+    expect(page.locator("#infectors li").last).to_contain_text(f"{len(links) - len(named)} other")
     best = links.row(0, named=True)
     expect(page.locator("#infectors li").first).to_have_text(
         f"{best['infector']}: {best['probability']:.0%}; met {best['met_from']} to "

@@ -6,6 +6,7 @@ from broadstreet.data.graph import roots_of
 from broadstreet.support.arrays import Floats, Ints
 
 _ONE_WAY = 1.15  # Rivals' chances sum to one, give or take.
+_TRIED = 8  # groups for one node. With thousands of introductions, trying all would take minutes.
 
 
 def ways_in(parent: Ints, introduction: Floats, count: int) -> list[Ints]:
@@ -21,7 +22,7 @@ def ways_in(parent: Ints, introduction: Floats, count: int) -> list[Ints]:
     root, order = roots_of(parent), np.argsort(-introduction, kind="stable")
 
     def join(nodes: list[int], groups: list[list[int]]) -> bool:
-        fitting = (each for each in groups if _may_be_rivals(introduction[each + nodes]))
+        fitting = (each for each in groups[-_TRIED:] if _may_be_rivals(introduction[each + nodes]))
         if group := next(fitting, None):
             group += nodes
         return group is not None
@@ -32,7 +33,7 @@ def ways_in(parent: Ints, introduction: Floats, count: int) -> list[Ints]:
             groups.append([node])
     found = [group for groups in trees.values() for group in groups]
     found.sort(key=lambda group: -min(introduction[group].sum(), 1))
-    least_sure_first = found[:count][::-1]
+    least_sure_first = found[:count][::-1][:_TRIED]
     further = [group for group in found[count:] if not join(group, least_sure_first)]
     return [
         np.array(sorted(group, key=lambda node: -introduction[node]))

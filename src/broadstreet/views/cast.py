@@ -112,8 +112,8 @@ class Cast:
 
 
 def cast_of(result: Answer) -> Cast:
-    """Adds `listed`, `in_tree`, `first` (the chance of being the source), `infected` and
-    `testing_gain`. `rank` counts the suspects too."""
+    """Adds `listed`, `in_tree`, `first` (the chance of being the source) and `infected`. `rank`
+    counts the suspects too."""
     ranking, origins, links = result.ranking, result.origins, result.transmissions
     labels = list(dict.fromkeys(_ranked(result)))
     ranked = len(labels)
@@ -151,7 +151,6 @@ def cast_of(result: Answer) -> Cast:
         first=named["probability"],
         introduction=named["introduction"] if known else pl.lit(None, pl.Float64),
         infected=unlisted["infected"],
-        testing_gain=unlisted["testing_gain"],
     )
     if known:
         table = table.with_columns(rank=_ranks(named["probability"].to_numpy(), ranked))

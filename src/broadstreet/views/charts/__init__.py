@@ -3,6 +3,7 @@
 Along the time axis 0 is the first time and 1 the last. Downward 0 is the top and 1 the bottom.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from broadstreet.support.arrays import Floats, Ints
 from broadstreet.views.charts.styles import Style
 
 LETTER, LINE = 7.0, 14.0  # a label's, in CSS pixels
+_DATE = re.compile(r"(\d{4})-(\d\d-\d\d)")
 
 
 class Layer(NamedTuple):
@@ -62,11 +64,19 @@ class Chart:
         return sorted(named.values(), key=lambda style: ("mark", "line", "bar").index(style.kind))
 
     def ticks_for(self, width: float) -> list[tuple[float, str]]:
+        """Those that have room. Dates of one year do without it if that leaves them too few."""
+        years = {found[1] for _, text in self.ticks if (found := _DATE.fullmatch(text))}
+        kept = self._apart(self.ticks, width)
+        if len(kept) >= min(3, len(self.ticks)) or len(years) > 1:
+            return kept
+        return self._apart([(x, _DATE.sub(r"\2", text)) for x, text in self.ticks], width)
+
+    def _apart(self, ticks: list[tuple[float, str]], width: float) -> list[tuple[float, str]]:
         """Those whose labels neither touch nor run over the edge. The last has the first claim."""
         low, high = self.span
         kept: list[tuple[float, str]] = []
         free = width + 8
-        for x, text in reversed(self.ticks):
+        for x, text in reversed(ticks):
             middle, half = (x - low) / (high - low) * width, half_width(text)
             if middle + half <= free and middle - half >= -8:
                 kept.append((x, text))

@@ -228,8 +228,9 @@ def _place_names(bars: Bars, front: list[Layer], width: float, height: float) ->
             for x, one, _, other in each.places:
                 crossed = rows[(rows >= min(one, other)) & (rows <= max(one, other))]
                 spots.append(np.c_[np.full(len(crossed), x), crossed])
-        elif each.style.shape == "in":
-            spots.append(each.places - [16 / width * (_SPAN[1] - _SPAN[0]), 0])
+        elif each.style.size > styles.OBSERVED.size:  # Rings and arrowheads reach further.
+            reach = (-16,) if each.style.shape == "in" else (-6, 6)
+            spots += [each.places + np.array([to / width * np.ptp(_SPAN), 0]) for to in reach]
     room = Room(_SPAN, width, height, np.concatenate([np.empty((0, 2)), *spots]))
     joined: dict[tuple[str, float, float], float] = {}  # where a run of stays that ends here began
     for place, (left, y, right, _) in zip(bars.places, bars.ends, strict=True):

@@ -4,6 +4,7 @@
 (() => {
   const PAGE = 15;
   const MOST_LISTED = 200;
+  const WORTH_NAMING = 0.01;
   const byId = (id) => document.getElementById(id);
   const cases = nodes.slice(0, data.ranked);
   const hasClusters = Boolean(document.querySelector("th[data-sort=cluster]"));
@@ -89,14 +90,18 @@
 
   const linkTo = (other, { sure, met }) => [caseButton(other), unlisted(other), sure && `: ${sure}`, element("small", {}, ...unbroken(met && `; ${met}`))];
 
-  // Every way that a node may have been infected, the likeliest first.
+  // Every way that a node may have been infected, the likeliest first. Long shots go unnamed.
   function causes(node) {
     if (!data.inTree[node]) return [];
+    const links = likeliest((link) => link.node === node);
+    const named = links.filter((link) => link.chance >= WORTH_NAMING || link.infector === data.parent[node]);
     const others = [["someone outside", data.outside[node]], ["an unknown contact", data.unknownContact[node]]];
-    return [
-      ...likeliest((link) => link.node === node).map((link) => [link.chance, linkTo(link.infector, link)]),
+    const ways = [
+      ...named.map((link) => [link.chance, linkTo(link.infector, link)]),
       ...others.filter(([, sure]) => sure).map(([name, sure]) => [parseFloat(sure.replace(">", "")) / 100, [`${name}: ${sure}`]]),
     ].sort((one, other) => other[0] - one[0]).map(([, parts]) => parts);
+    const rest = links.length - named.length;
+    return rest ? [...ways, [rest > 1 ? `${rest} others: under 1% each` : "1 other: under 1%"]] : ways;
   }
 
   function facts(node) {
