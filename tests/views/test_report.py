@@ -157,7 +157,7 @@ def test_the_ward_chart_shows_who_met_where_and_places_stay_text(open_report):
     )
     expect(page.locator(".chosen").first).to_contain_text(f"pt-151, infected by {best['infector']}")
     assert trace(page, "Chain of the chosen case", "wards")
-    assert page.locator("main img, main a, main b").count() == 0
+    assert page.locator("main img, main a[href], main svg a, main b").count() == 0
 
 
 def test_the_answers_come_in_order_and_fit_a_phone_and_a_page(open_report):

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import coo_array, csgraph
+from scipy.sparse import csgraph
 from scipy.spatial import Delaunay, KDTree
 
 from broadstreet.data.network import LoadedNetwork
-from broadstreet.support.arrays import Floats, Ints
+from broadstreet.support.arrays import Floats, Ints, sparse_graph
 
 Edges = tuple[Ints, Ints]
 Shape = Callable[[int, Generator], Edges]
@@ -70,7 +70,7 @@ def infrastructure(size: int, rng: Generator) -> Edges:
     tails, heads = pairs.astype(np.int64)
     appeal = rng.lognormal(0, rng.uniform(0.2, 1.2), size)
     cost = np.hypot(*(places[tails] - places[heads]).T) / (appeal[tails] * appeal[heads])
-    tree = csgraph.minimum_spanning_tree(coo_array((cost, (tails, heads)), (size, size))).tocoo()
+    tree = csgraph.minimum_spanning_tree(sparse_graph(size, tails, heads, cost)).tocoo()
     loops = np.argsort(cost * rng.lognormal(0, 1, len(cost)))[: int(size * rng.uniform(0.2, 1.1))]
     junctions = _draw(appeal**2, int(size * log_uniform(rng, 0.01, 0.3)), rng)
     near = KDTree(places).query(places[junctions], min(size, int(log_uniform(rng, 10, 150))))[1]

@@ -158,7 +158,7 @@ def _add_words(cast: Cast, chart: Chart, ax: Axes, width: float) -> None:
     longest = max(len(style.name) for style in chart.legend)
     legend = ax.legend(
         [_swatch(style) for style in chart.legend],
-        [style.name for style in chart.legend],
+        ["?"] * len(chart.legend),  # Older releases drop a name that begins with an underscore.
         loc="upper left",
         bbox_to_anchor=(0, 0),
         bbox_transform=ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans),
@@ -168,8 +168,8 @@ def _add_words(cast: Cast, chart: Chart, ax: Axes, width: float) -> None:
         frameon=False,
         fontsize=8,
     )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    for text, style in zip(legend.get_texts(), chart.legend, strict=True):
+        text.set(text=style.name, parse_math=False)
     ax.annotate("\n".join(below), (0, 0), (0, -8), xycoords=legend, va="top", **_TEXT)
 
 

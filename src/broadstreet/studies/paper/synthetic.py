@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 from numpy.random import Generator
-from scipy.sparse import coo_array, csgraph
+from scipy.sparse import csgraph
 
 from broadstreet.data.network import LoadedNetwork
 from broadstreet.options.scenario import Scenario
@@ -17,6 +17,7 @@ from broadstreet.studies.example import simulated_example
 from broadstreet.studies.figures import line_panels
 from broadstreet.studies.measures import Trial, accuracy_by_gamma, grade_all
 from broadstreet.studies.paper.bench import Bench, Finding, beside_the_paper
+from broadstreet.support.arrays import sparse_graph
 
 DEGREE_BINS = {"IAS": 20, "grid": 10}
 SIX = ("cr", "tr", "gau", "netsleuth", "ecce", "rum")
@@ -150,7 +151,7 @@ def thinned(network: LoadedNetwork, removed: int, rng: Generator) -> LoadedNetwo
     tails, heads = network.forward.edges()
     order = rng.permutation(np.flatnonzero(tails < heads))
     tails, heads, count = tails[order], heads[order], len(order)
-    weights = coo_array((count - np.arange(count), (tails, heads)), shape=(network.node_count,) * 2)
+    weights = sparse_graph(network.node_count, tails, heads, count - np.arange(count))
     needed = count - csgraph.minimum_spanning_tree(weights).data.astype(np.int64)
     gone = np.setdiff1d(np.arange(count), needed)[:removed]
     return LoadedNetwork(

@@ -5,7 +5,7 @@ import numpy as np
 from broadstreet.data.graph import breadth_first
 from broadstreet.methods.auto.features.columns import Columns, filled, log_rank
 from broadstreet.methods.bayes.data import Data
-from broadstreet.support.arrays import Bools, Floats, Ints
+from broadstreet.support.arrays import Bools, Floats, Ints, sparse_graph
 
 _EARLY, _SPREAD = 10, 18  # landmarks: the earliest cases, and some of all ages
 _FAR = 40
@@ -82,11 +82,11 @@ def _weighted_distances(data: Data, doses: Floats, landmarks: Ints, hops: Floats
     used = doses > 0
     if rows is None or not used.any():
         return hops
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csgraph
 
     logs = np.log(doses[used])
     lengths = (1 - (logs - np.median(logs)) / _USUAL_LENGTH).clip(0.1).round(4)
-    graph = csr_array((lengths, (links.other[used], links.own[used])), (hops.shape[1],) * 2)
+    graph = sparse_graph(hops.shape[1], links.other[used], links.own[used], lengths)
     found = csgraph.dijkstra(graph, indices=landmarks)
     distances: Floats = np.minimum(found, found[np.isfinite(found)].max() + 1).round(6)
     return distances
