@@ -75,9 +75,9 @@ def test_each_outbreak_gets_the_answer_that_locate_gives(inputs, local):
 
 def test_a_killed_run_resumes_without_loss_or_repeats(inputs, local, tmp_path):
     with batch_command(inputs, tmp_path, "--workers", 2):
-        wait_for(lambda: list(tmp_path.glob("parts/*.summary")))
+        wait_for(lambda: list(tmp_path.glob("parts/[0-9]*.summary")))
     assert 0 < len(broadstreet.read_batch(tmp_path).summary) < COUNT
-    stored = len(list(tmp_path.glob("parts/*.summary")))
+    stored = len(list(tmp_path.glob("parts/[0-9]*.summary")))
     (tmp_path / f"parts/{stored:06d}.rankings").write_text("left by a kill between two files")
     broadstreet.run_batch(*inputs, tmp_path, outbreak_column="run", workers=2)
     assert_same(tmp_path, local)
@@ -92,7 +92,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(inputs, local, tm
     ):
         client.wait_for_workers(2, timeout=120)
         with batch_command(inputs, tmp_path / "out", "--scheduler", address) as batch:
-            wait_for(lambda: list(tmp_path.glob("out/parts/*.summary")))
+            wait_for(lambda: list(tmp_path.glob("out/parts/[0-9]*.summary")))
             doomed.send_signal(signal.SIGKILL)
             assert not broadstreet.read_batch(tmp_path / "out").complete
             assert batch.wait(180) == 0
