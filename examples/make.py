@@ -4,6 +4,7 @@ Every person, account, host and town in them is made up.
 """
 
 from datetime import date, datetime, timedelta
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -25,6 +26,10 @@ def write(name, file, columns, rows):
 
 def truth(name, outbreak):
     outbreak.truth.drop("reported").write_csv(HERE / name / "truth.csv", float_precision=2)
+
+
+def day_after(start, days):
+    return None if days is None else start + timedelta(days=int(days))
 
 
 def dated_truth(name, file, outbreak, clock):
@@ -49,9 +54,7 @@ def wards():
         reported=0.9, seed=5,
     )  # fmt: skip
 
-    def day(time):
-        return None if time is None else date(2025, 1, 6) + timedelta(days=int(time))
-
+    day = partial(day_after, date(2025, 1, 6))
     infected, patients = dict(outbreak.truth.select("node", "time").rows()), []
     for patient, onset in outbreak.cases.rows():
         own = [stay for stay in stays if stay[0] == patient]
@@ -105,9 +108,7 @@ def travel():
         seed=7,
     )  # fmt: skip
 
-    def day(time):
-        return None if time is None else date(2025, 4, 7) + timedelta(days=int(time))
-
+    day = partial(day_after, date(2025, 4, 7))
     write("travel", "routes.csv", ["from", "to", "passengers"], routes)
     rows = [(town, day(at)) for town, at in outbreak.cases.rows()]
     write("travel", "towns.csv", ["town", "first_case"], rows)

@@ -1,17 +1,20 @@
 """The answers that a batch has stored."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from broadstreet.data.account import Account
 from broadstreet.data.answer import BEGINNING_FIGURES, SCHEMA, records
 from broadstreet.options.settings import DEFAULT_LEVEL
-from broadstreet.pipeline.result import Result
-from broadstreet.pipeline.stored import read_result
 from broadstreet.support.errors import InputError
 from broadstreet.support.words import listed
+
+if TYPE_CHECKING:
+    from broadstreet.pipeline.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,10 @@ class Batch:
     def result(self, outbreak: object) -> Result:
         """One outbreak's answer, to draw or to save. Of the transmissions it has only the tree's,
         and it has no stays, contacts or `why`."""
-        name, summary = str(outbreak), self._summary_of(str(outbreak))
+        from broadstreet.pipeline.stored import read_result
+
+        name = str(outbreak)
+        summary = self._summary_of(name)
         ranking, origins, unreported = (
             pl.DataFrame()
             if table is None

@@ -36,8 +36,7 @@ def _steady_if_ever_present(rows: Contacts, times: Floats) -> Contacts:
         return rows
     if (rows.begin > known.min() - span).any() or (rows.end < known.max()).any():
         return rows
-    kind = np.where(rows.kind == Kind.SPAN, int(Kind.LINK), rows.kind)
-    return Contacts.always(rows.tail, rows.head)._replace(kind=kind, weight=rows.weight)
+    return rows.untimed(np.where(rows.kind == Kind.SPAN, int(Kind.LINK), rows.kind))
 
 
 def summed(rows: Contacts) -> Contacts:

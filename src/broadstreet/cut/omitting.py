@@ -65,6 +65,5 @@ def without(outbreak: Outbreak, kinds: frozenset[Evidence]) -> tuple[Outbreak, I
 
 def _always_there(rows: Contacts) -> Contacts:
     """Meetings with those outside the outbreak cannot be told apart by pair, so stay as many."""
-    kind = np.where(rows.kind < Kind.GROUP, int(Kind.LINK), rows.kind)
-    steady = Contacts.always(rows.tail, rows.head)._replace(kind=kind, weight=rows.weight)
+    steady = rows.untimed(np.where(rows.kind < Kind.GROUP, int(Kind.LINK), rows.kind))
     return Contacts.joined([summed(steady.take(rows.head >= 0)), steady.take(rows.head < 0)])

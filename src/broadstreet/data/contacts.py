@@ -62,6 +62,10 @@ class Contacts(NamedTuple):
     def take(self, rows: Ints | Bools) -> "Contacts":
         return Contacts(*(column[rows] for column in self))  # type: ignore[arg-type]
 
+    def untimed(self, kind: Ints) -> "Contacts":
+        """The same pairs and weights as contacts that were always there, of these kinds."""
+        return Contacts.always(self.tail, self.head)._replace(kind=kind, weight=self.weight)
+
     def turned(self) -> "Contacts":
         return self._replace(tail=self.head, head=self.tail)
 

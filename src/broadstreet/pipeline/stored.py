@@ -61,15 +61,15 @@ def _result(data: dict[str, Any]) -> Result:
     time = {"date": pl.Date(), "datetime": pl.Datetime("us", zone)}.get(kind, pl.Float64())
     parse = (date if kind == "date" else datetime).fromisoformat
 
+    moments = set(TIME_COLUMNS) if time.is_temporal() else set()
+    labels = _labels_in([*rows["ranking"], *rows["unreported"], *rows["origins"]])
+
     def table(name: str, columns: Iterable[str]) -> pl.DataFrame:
-        moments = set(TIME_COLUMNS) if time.is_temporal() else set()
         own = [
             {key: row[key] and parse(row[key]) if key in moments else row[key] for key in columns}
             for row in rows[name]
         ]
-        beside = (*own, *rows["ranking"], *rows["unreported"], *rows["origins"])
-        labels = [row[key] for row in beside for key in LABEL_COLUMNS if row.get(key) is not None]
-        return table_of(own, columns, labels, time)
+        return table_of(own, columns, labels + _labels_in(own), time)
 
     details = [table(*each) for each in DETAIL_COLUMNS.items()]
     return Result(
@@ -87,3 +87,7 @@ def _result(data: dict[str, Any]) -> Result:
         _origins=table("origins", ORIGIN_COLUMNS) if rows["origins"] else None,
         _details=partial(Details, *details) if "transmissions" in data else None,
     )
+
+
+def _labels_in(rows: list[dict[str, Any]]) -> list[Any]:
+    return [row[key] for row in rows for key in LABEL_COLUMNS if row.get(key) is not None]

@@ -14,7 +14,7 @@ from broadstreet.data.introductions import ways_in
 from broadstreet.support.arrays import Bools, Floats, Ints, sums_by
 
 WORTH_A_MENTION = 0.01
-_POSSIBLE_WAY_IN = 0.2
+SERIOUS, _POSSIBLE_WAY_IN = 0.1, 0.2  # chances of being an introduction
 _MANY, _MOST_SPREADERS = 3.5, 5  # infectees, and those who have them
 
 
@@ -169,7 +169,7 @@ def _ranked(result: Answer) -> list[Hashable]:
     if result.expected_introductions is None:
         return result.ranking["node"].to_list()
     in_set = np.arange(len(origins)) < len(result.origin_set())
-    likely = (origins["probability"] >= WORTH_A_MENTION) | (origins["introduction"] >= 0.1)
+    likely = (origins["probability"] >= WORTH_A_MENTION) | (origins["introduction"] >= SERIOUS)
     worth = in_set | (origins["listed"] | likely).to_numpy()
     return [label for label, kept in zip(origins["node"].to_list(), worth, strict=True) if kept]
 

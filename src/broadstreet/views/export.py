@@ -14,8 +14,6 @@ from broadstreet.support.errors import InputError
 from broadstreet.support.files import PathLike, whole_file
 from broadstreet.support.formulas import guarded
 from broadstreet.views import wording
-from broadstreet.views.cast import cast_of
-from broadstreet.views.findings import all_findings
 from broadstreet.views.text import printable, short
 
 FORMATS = ("csv", "json", "xlsx", "graphml")
@@ -115,6 +113,9 @@ def _iso_times(table: pl.DataFrame) -> list[pl.Expr]:
 
 def _workbook(result: Answer, ranking: pl.DataFrame) -> bytes:
     import xlsxwriter
+
+    from broadstreet.views.cast import cast_of
+    from broadstreet.views.findings import all_findings
 
     if len(ranking) > _WORKBOOK_ROWS:
         raise InputError(

@@ -9,14 +9,13 @@ import numpy as np
 from broadstreet.support.arrays import Ints
 from broadstreet.support.words import counted
 from broadstreet.views import wording
-from broadstreet.views.cast import WORTH_A_MENTION, Cast
+from broadstreet.views.cast import SERIOUS, WORTH_A_MENTION, Cast
 from broadstreet.views.text import printable
 from broadstreet.views.wording import percent
 
 Parts = list[str | int]  # A number stands for a member of the cast, which the report makes a link.
 
 _MOST_NAMED, _MOST_RIVALS = 5, 3
-_SERIOUS_RIVAL = 0.1
 
 
 class Finding(NamedTuple):
@@ -70,7 +69,7 @@ def brought_in(cast: Cast) -> Iterator[Finding]:
     chances, given = cast.figures("introduction"), "sources" in result.options
 
     def rivals(group: Ints) -> Parts:
-        serious = max(int((chances[group] >= _SERIOUS_RIVAL).sum()), 1)
+        serious = max(int((chances[group] >= SERIOUS).sum()), 1)
         return _joined(
             (
                 [node, f" ({'not listed, ' * (not cast.listed[node])}{percent(chances[node])})"]

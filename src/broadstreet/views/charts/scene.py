@@ -7,7 +7,7 @@ import numpy as np
 
 from broadstreet.data.answer import Answer
 from broadstreet.support.arrays import Bools, Floats, Ints
-from broadstreet.views.cast import Cast, cast_of
+from broadstreet.views.cast import SERIOUS, Cast, cast_of
 from broadstreet.views.charts.axis import Axis, as_numbers
 from broadstreet.views.wording import LIKELY
 
@@ -45,7 +45,7 @@ class Scene:
     def drawn(self) -> Bools:
         """The tree, and the likeliest of the suspects that it does not run through."""
         cast = self.cast
-        serious = self.candidate | (cast.figures("introduction") >= 0.1)
+        serious = self.candidate | (cast.figures("introduction") >= SERIOUS)
         drawn = cast.in_tree.copy()
         drawn[np.flatnonzero(cast.suspect & serious & ~drawn)[:_MOST_OUTSIDE_THE_TREE]] = True
         return drawn

@@ -93,11 +93,11 @@ def _notable(scene: Scene) -> Iterator[tuple[int, list[str]]]:
     """Whom to label first, each with a full text and a shorter one."""
     cast, result = scene.cast, scene.cast.result
     candidates = np.flatnonzero(scene.candidate)[:_CANDIDATES_NAMED].tolist()
-    others = (
+    ways_in, typos, suspects = (
         np.flatnonzero(chosen)[:_OTHERS_NAMED].tolist()
         for chosen in (cast.brought_in & (cast.listed | cast.suspect), cast.typo, cast.suspect)
     )
-    wanted = [0, *cast.spreaders, *next(others), *candidates, *next(others), *next(others)]
+    wanted = [0, *cast.spreaders, *ways_in, *candidates, *typos, *suspects]
     wanted += np.flatnonzero(scene.drawn & ~cast.in_tree).tolist()
     for node in dict.fromkeys(wanted):
         row, name = cast.row(node), short(cast.labels[node])

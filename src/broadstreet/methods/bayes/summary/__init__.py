@@ -8,7 +8,7 @@ from broadstreet.data.estimate import Beginning, Estimate, Transmissions
 from broadstreet.methods.bayes.first import Origins, first_in_cluster
 from broadstreet.methods.bayes.fit import Fit
 from broadstreet.methods.bayes.summary import gains, times
-from broadstreet.methods.bayes.summary.agreement import lean_toward, reconciled
+from broadstreet.methods.bayes.summary.agreement import chance_infected, lean_toward, reconciled
 from broadstreet.methods.bayes.summary.caveats import caveats
 from broadstreet.methods.bayes.summary.forest import likeliest_forest
 from broadstreet.methods.bayes.summary.origins import evened, settled, source_weights
@@ -21,7 +21,7 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
     origins = settled(outbreak, origins, settings.sources)
     first_listed = origins.first_listed(outbreak)
     in_cluster = _in_cluster(fit, first_listed)
-    as_fitted = np.where(outbreak.surely_infected, 1.0, fit.causes.states.sum(axis=1))
+    as_fitted = chance_infected(outbreak, fit.causes)
     causes = lean_toward(fit, origins)
     routes = reconciled(outbreak, data.links, causes, origins)
 
@@ -40,7 +40,8 @@ def summarise(fit: Fit, origins: Origins) -> Estimate:
     shown = times.onsets(fit, infection)
     delay = fit.mean_delay * data.stamps.unit if data.stamps.scaled else None
     # On thin data, leaning can overshoot and make far nodes look infected.
-    infected = np.maximum(np.minimum(routes.infected, as_fitted), origins.introduction)
+    infected = np.minimum(chance_infected(outbreak, causes), as_fitted)
+    infected = np.maximum(infected, origins.introduction)
     estimate = Estimate(
         score=first_listed,
         order=(-np.log(np.maximum(first_listed, 1e-300)),),

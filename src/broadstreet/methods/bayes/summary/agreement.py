@@ -16,11 +16,10 @@ _STRONGEST = 1e3  # of one round's change to a node's odds
 
 
 class Routes(NamedTuple):
-    """With a node's chance of being an introduction, the first two sum to the last."""
+    """With its chance of being an introduction, these sum to one for each case."""
 
     infectors: Floats  # for each edge of `Links`
     unknown: Floats  # for each node
-    infected: Floats  # 1 for a case
 
 
 def lean_toward(fit: Fit, origins: Origins) -> Causes:
@@ -47,12 +46,15 @@ def _odds_ratio(wanted: Floats, present: Floats) -> Floats:
     return found
 
 
+def chance_infected(outbreak: Outbreak, causes: Causes) -> Floats:
+    return np.where(outbreak.surely_infected, 1.0, causes.states.sum(axis=1))
+
+
 def reconciled(outbreak: Outbreak, links: Links, causes: Causes, origins: Origins) -> Routes:
     """Share out what introductions leave of each node among its infectors, within two limits: no
     two nodes infect each other, and no listed case infected the first listed one."""
     size, own = outbreak.size, links.own
-    infected = np.where(outbreak.surely_infected, 1.0, causes.states.sum(axis=1))
-    left = (infected - origins.introduction).clip(0)
+    left = (chance_infected(outbreak, causes) - origins.introduction).clip(0)
     is_known = outbreak.infector[own] == links.other
     chances = np.where(outbreak.infector[own] >= 0, is_known, causes.infectors)
     unknown = (causes.unknown.sum(axis=1) + 1e-30) * (outbreak.infector < 0)
@@ -67,4 +69,4 @@ def reconciled(outbreak: Outbreak, links: Links, causes: Causes, origins: Origin
         chances /= np.where(by_listed, np.maximum(excess, 1)[own], 1)
         chances /= np.maximum(chances + chances[links.back], 1)
     chances[is_known] = 1
-    return Routes(chances, (left - sums_by(own, chances, size)).clip(0), infected)
+    return Routes(chances, (left - sums_by(own, chances, size)).clip(0))

@@ -12,7 +12,7 @@ import numpy as np
 
 from broadstreet.data.graph import Adjacency, adjacency, breadth_first, components
 from broadstreet.data.outbreak import Outbreak
-from broadstreet.support.arrays import Bools, Floats, Ints
+from broadstreet.support.arrays import Bools, Floats, Ints, sparse_graph
 from broadstreet.support.jit import kernel
 from broadstreet.support.threads import map_pieces
 
@@ -86,10 +86,9 @@ def _untimed_regions(cluster: Outbreak, tails: Ints, heads: Ints) -> Ints:
     inside = ~cluster.timed[heads]
     if not cluster.directed:
         return components(cluster.size, tails[inside], heads[inside])
-    from scipy.sparse import coo_array, csgraph
+    from scipy.sparse import csgraph
 
-    edges = (np.ones(inside.sum()), (tails[inside], heads[inside]))
-    matrix = coo_array(edges, shape=(cluster.size, cluster.size))
+    matrix = sparse_graph(cluster.size, tails[inside], heads[inside], np.ones(inside.sum()))
     regions: Ints = csgraph.connected_components(matrix, connection="strong")[1]
     return regions
 
